@@ -1,0 +1,1 @@
+"""Collapse analysis, robustness and fragility of falsework towers."""
