@@ -1,0 +1,1 @@
+"""Random variables, FORM, failure paths, risk and redundancy."""
