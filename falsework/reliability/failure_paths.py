@@ -1,0 +1,242 @@
+"""The most probable way from a local failure to a global one (Kagho-Gouadjio et al. 2015).
+
+A path is a sequence of elements that fail in turn. Its probability is that of the intersection of their
+failures, each evaluated in the structure that the earlier ones leave (Eq. 5).
+"""
+
+import heapq
+import itertools
+import math
+import time
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Literal, Protocol, get_args
+
+from falsework.errors import InputError, SolverError
+from falsework.reliability.checks import require_positive, require_probability
+from falsework.reliability.form import FormResult, form, intersection_probability
+from falsework.reliability.indices import i_r1, i_r2
+from falsework.reliability.variables import RandomVector
+
+FailurePath = tuple[str, ...]
+Method = Literal["branch-and-bound", "beta-unzipping", "beta-unzipping-bounded", "exhaustive"]
+Status = Literal["expanded", "failed", "bounded", "screened", "safe"]
+
+_TIE = 1e-6  # symmetric elements have the same β only to within FORM's accuracy
+
+
+class FailureModel(Protocol):
+    """What a search needs to know about a structure. `path` holds the elements failed so far, in order."""
+
+    @property
+    def variables(self) -> RandomVector:
+        """The random variables of every limit state."""
+
+    def candidates(self, path: FailurePath) -> Iterable[str]:
+        """The elements that can fail next. Those already in `path` are ignored."""
+
+    def margin(self, element: str, path: FailurePath, x: Mapping[str, float]) -> float:
+        """The limit state of `element` in the damaged structure; it fails at zero or below."""
+
+    def has_failed(self, path: FailurePath, x: Mapping[str, float]) -> bool:
+        """Whether `path` is a global failure; `x` is the design point of its last element."""
+
+
+@dataclass(frozen=True)
+class PathNode:
+    """One node of a failure tree.
+
+    Attributes
+    ----------
+    path
+        The elements that fail, in order.
+    probability
+        That of the whole path.
+    last
+        FORM for the last element alone, in the structure that the others leave.
+    status
+        ``failed``: a global failure. ``expanded``: its continuations are in the tree. ``bounded``: too
+        improbable to lead to the reference path. ``screened``: outside the β interval. ``safe``: it cannot
+        happen, or nothing can follow it.
+    """
+
+    path: FailurePath
+    probability: float
+    last: FormResult
+    status: Status
+
+
+@dataclass(frozen=True)
+class FailureTree:
+    """The outcome of a search: every node that it evaluated, and what that cost."""
+
+    method: Method
+    nodes: Mapping[FailurePath, PathNode]
+    calls: int
+    seconds: float
+
+    @property
+    def complete(self) -> list[PathNode]:
+        """The paths found to end in global failure, the most probable first."""
+        failed = (node for node in self.nodes.values() if node.status == "failed")
+        return sorted(failed, key=lambda node: -node.probability)
+
+    @property
+    def reference(self) -> PathNode:
+        """The most probable complete path found."""
+        return self.complete[0]
+
+    @property
+    def p_local(self) -> float:
+        """The probability of the reference path's first failure."""
+        return self.nodes[self.reference.path[:1]].probability
+
+    @property
+    def p_global(self) -> float:
+        """The probability of the whole reference path."""
+        return self.reference.probability
+
+    @property
+    def p_failure_bounds(self) -> tuple[float, float]:
+        """First-order bounds on failure by any path: the reference path, and the sum over open ends."""
+        ends = (n.probability for n in self.nodes.values() if n.status in ("failed", "bounded", "screened"))
+        first = (n.probability for n in self.nodes.values() if len(n.path) == 1)
+        return self.p_global, min(1.0, math.fsum(ends), math.fsum(first))
+
+    @property
+    def i_r1(self) -> float:
+        """I_r,1 (Eq. 1)."""
+        return i_r1(self.p_local, self.p_global)
+
+    def i_r2(self, cost_ratio: float) -> float:
+        """I_r,2 (Eq. 4), for a = `cost_ratio`, the global over the local cost."""
+        return i_r2(self.p_local, self.p_global, cost_ratio)
+
+
+@dataclass
+class _Search:
+    """The tree as it grows. A node stays ``bounded`` until it is expanded or screened out."""
+
+    model: FailureModel
+    budget: int
+    order_matters: bool
+    form_options: Mapping[str, float]
+
+    def __post_init__(self) -> None:
+        self.nodes: dict[FailurePath, PathNode] = {}
+        self.analyses: dict[tuple[FailurePath, str], FormResult] = {}
+        self.best = 0.0
+
+    def analyse(self, path: FailurePath, element: str) -> FormResult:
+        key = (path if self.order_matters else tuple(sorted(path)), element)
+        if key not in self.analyses:
+            margin = partial(self.model.margin, element, path)
+            try:
+                self.analyses[key] = form(margin, self.model.variables, **self.form_options)  # type: ignore[arg-type]
+            except SolverError as error:
+                raise SolverError(f"element {element} after {list(path)}: {error}") from error
+        return self.analyses[key]
+
+    def expand(self, path: FailurePath, delta_beta: float) -> list[PathNode]:
+        """Evaluate the continuations of `path`, and return those that stay open, the lowest β first."""
+        elements = [element for element in dict.fromkeys(self.model.candidates(path)) if element not in path]
+        if len(self.nodes) + len(elements) > self.budget:
+            raise SolverError(
+                f"the search passed its budget of {self.budget} nodes; raise budget, "
+                "offer fewer candidates, or use beta-unzipping-bounded with a small delta_beta"
+            )
+        earlier = [self.nodes[path[: k + 1]].last for k in range(len(path))]
+        ceiling = self.nodes[path].probability if path else 1.0
+        results = sorted(((e, self.analyse(path, e)) for e in elements), key=lambda pair: pair[1].beta)
+        children = []
+        for element, last in results:
+            longer = (*path, element)
+            probability = min(ceiling, intersection_probability([*earlier, last]))
+            status: Status = "bounded"
+            if probability == 0:
+                status = "safe"
+            elif delta_beta < math.inf and last.beta > results[0][1].beta + delta_beta + _TIE:
+                status = "screened"
+            elif self.model.has_failed(longer, last.design_point):
+                status, self.best = "failed", max(self.best, probability)
+            children.append(PathNode(longer, probability, last, status))
+        if path:
+            self.nodes[path] = replace(self.nodes[path], status="expanded" if children else "safe")
+        self.nodes.update((child.path, child) for child in children)
+        return [child for child in children if child.status == "bounded"]
+
+    def best_first(self, bound: float) -> None:
+        """Always extend the most probable open path: a path can only lose probability as it grows."""
+        order = itertools.count()
+        heap: list[tuple[float, int, int, FailurePath]] = [(-1.0, 0, 0, ())]
+        while heap and -heap[0][0] > bound * self.best:
+            for child in self.expand(heapq.heappop(heap)[-1], math.inf):
+                heapq.heappush(heap, (-child.probability, -len(child.path), next(order), child.path))
+
+    def depth_first(self, bound: float, delta_beta: float) -> None:
+        """Follow the weakest element of each damaged structure first."""
+        stack = self.expand((), delta_beta)[::-1]
+        while stack:
+            node = stack.pop()
+            if node.probability > bound * self.best:
+                stack += self.expand(node.path, delta_beta)[::-1]
+
+
+def search(
+    model: FailureModel,
+    method: Method = "branch-and-bound",
+    *,
+    delta_beta: float = 0.5,
+    bound: float = 1.0,
+    budget: int = 10_000,
+    order_matters: bool = True,
+    form_options: Mapping[str, float] | None = None,
+) -> FailureTree:
+    """Grow the failure tree of `model` and find its reference path.
+
+    Parameters
+    ----------
+    model
+        The structure.
+    method
+        Branch and bound finds the same path as the exhaustive search. β-unzipping ranks by the last element
+        alone, so it may miss that path; with bounding it also drops paths that cannot win.
+    delta_beta
+        β-unzipping follows the elements whose β is within this of the lowest.
+    bound
+        Bounding drops a path no more probable than this share of the best complete one. Below 1, it finds
+        the runners-up too, and narrows `FailureTree.p_failure_bounds`.
+    budget
+        The most nodes to evaluate. Each costs at most one FORM analysis.
+    order_matters
+        False if the margins depend only on which elements have failed; paths then share their analyses.
+    form_options
+        `tolerance`, `step` and `max_iterations` for `form`.
+
+    Raises
+    ------
+    SolverError
+        If the budget is passed, FORM does not converge, or no path ends in global failure.
+    """
+    if method not in get_args(Method):
+        raise InputError(f"method {method!r} is unknown; use one of {', '.join(get_args(Method))}")
+    if not delta_beta >= 0:
+        raise InputError(f"delta_beta must be zero or positive, not {delta_beta:g}")
+    require_probability("bound", bound)
+    require_positive("budget", budget)
+
+    started = time.perf_counter()
+    tree = _Search(model, budget, order_matters, form_options or {})
+    if method == "branch-and-bound":
+        tree.best_first(bound)
+    elif method == "exhaustive":
+        tree.depth_first(0.0, math.inf)
+    else:
+        tree.depth_first(bound if method == "beta-unzipping-bounded" else 0.0, delta_beta)
+    if tree.best == 0:
+        screened = any(node.status == "screened" for node in tree.nodes.values())
+        mend = "raise delta_beta" if screened else "check the model's has_failed and margins"
+        raise SolverError(f"none of the {len(tree.nodes)} paths searched ends in global failure; {mend}")
+    calls = sum(result.calls for result in tree.analyses.values())
+    return FailureTree(method, tree.nodes, calls, time.perf_counter() - started)
