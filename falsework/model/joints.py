@@ -1,0 +1,156 @@
+"""Joint laws: stiffness, play, yielding and failure."""
+
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from falsework.model.base import ANY_CASE, Table
+from falsework.model.units import (
+    NOT_NEGATIVE,
+    POSITIVE,
+    Angle,
+    Force,
+    ForcePerLength,
+    Length,
+    Moment,
+    MomentPerAngle,
+)
+
+MAX_LAW_POINTS = 16
+LAW_PARAMETERS = ("stiffness", "strength", "ultimate_strength", "capacity")
+DEFAULT_LOOSE_SHARE = 1e-4  # of the first slope: keeps a post inside its play from being a mechanism
+
+
+class Law(Table):
+    """Moment against rotation, the same in both senses, given by `points` or by `stiffness` and `strength`.
+
+    The joint yields at the first point, unloads at the first slope, and fails past the last point.
+    """
+
+    points: (
+        Annotated[tuple[tuple[Angle, Moment], ...], Field(min_length=1, max_length=MAX_LAW_POINTS)] | None
+    ) = None
+    """Pairs of rotation and moment, measured from the end of the play."""
+    stiffness: Annotated[MomentPerAngle, POSITIVE] | None = None
+    strength: Annotated[Moment, POSITIVE] | None = None
+    """Where the joint yields; without `capacity`, where it fails."""
+    ultimate_strength: Annotated[Moment, POSITIVE] | None = None
+    """What the joint carries as it fails; `strength` by default."""
+    capacity: Annotated[Angle, POSITIVE] | None = None
+    """The deformation at which the joint fails."""
+    looseness: Annotated[Angle, NOT_NEGATIVE] = 0.0
+    """Play on each side of zero."""
+    loose_stiffness: Annotated[MomentPerAngle, NOT_NEGATIVE] = 0.0
+
+    @model_validator(mode="after")
+    def _is_a_curve(self) -> Self:
+        if self.points is not None and any(getattr(self, key) is not None for key in LAW_PARAMETERS):
+            raise ValueError("give either points, or stiffness and strength, not both")
+        if self.points is None and self.stiffness is None:
+            raise ValueError("a law needs points, or a stiffness")
+        if (self.ultimate_strength and not self.capacity) or (self.capacity and not self.strength):
+            raise ValueError("ultimate_strength needs capacity, and capacity needs strength")
+        curve = self.curve
+        if self.points is not None and not (curve and min(curve[0]) > 0 and min(y for _, y in curve) >= 0):
+            raise ValueError("points must be positive: the law is mirrored for the other sense")
+        for (x0, y0), (x1, y1) in pairwise(curve):
+            if x1 <= x0:
+                raise ValueError(
+                    f"deformation must grow along the law, but {x1:g} follows {x0:g}; "
+                    "sort the points, or raise capacity above strength / stiffness"
+                )
+            if (y1 - y0) / (x1 - x0) >= self.first_slope:
+                raise ValueError(
+                    "no part of a law may be as steep as its first; give a soft start as looseness"
+                )
+        return self
+
+    @property
+    def curve(self) -> tuple[tuple[float, float], ...]:
+        """The points from the end of the play on; empty for a law that stays elastic."""
+        if self.points is not None:
+            return self.points[1:] if self.points[0] == (0, 0) else self.points
+        if not (self.stiffness and self.strength):
+            return ()
+        last = ((self.capacity, self.ultimate_strength or self.strength),) if self.capacity else ()
+        return ((self.strength / self.stiffness, self.strength), *last)
+
+    @property
+    def first_slope(self) -> float:
+        return self.stiffness or self.curve[0][1] / self.curve[0][0]
+
+    @property
+    def slope_in_play(self) -> float:
+        return self.loose_stiffness or DEFAULT_LOOSE_SHARE * self.first_slope
+
+    def scaled(self, stiffness: float = 1.0, strength: float = 1.0) -> Self:
+        """Return this law with its first slope and its strengths multiplied; plastic travel is kept."""
+        if not self.curve:
+            return self.model_copy(update={"stiffness": self.first_slope * stiffness})
+        slope = self.first_slope
+        points = tuple((x + y / slope * (strength / stiffness - 1), y * strength) for x, y in self.curve)
+        return self.model_copy(update={"points": points, **dict.fromkeys(LAW_PARAMETERS)})
+
+
+class AxialLaw(Law):
+    """Force against extension; otherwise as `Law`."""
+
+    points: (
+        Annotated[tuple[tuple[Length, Force], ...], Field(min_length=1, max_length=MAX_LAW_POINTS)] | None
+    ) = None
+    stiffness: Annotated[ForcePerLength, POSITIVE] | None = None
+    strength: Annotated[Force, POSITIVE] | None = None
+    ultimate_strength: Annotated[Force, POSITIVE] | None = None
+    capacity: Annotated[Length, POSITIVE] | None = None
+    looseness: Annotated[Length, NOT_NEGATIVE] = 0.0
+    loose_stiffness: Annotated[ForcePerLength, NOT_NEGATIVE] = 0.0
+
+
+def _form(value: Any) -> str:
+    if isinstance(value, dict | Law):
+        return "<law>"
+    return "<word>" if isinstance(value, str) and value.strip().isalpha() else "<stiffness>"
+
+
+_Word = Annotated[Literal["rigid", "free"], ANY_CASE, Tag("<word>")]
+RotationSpring = Annotated[
+    _Word | Annotated[MomentPerAngle, POSITIVE, Tag("<stiffness>")] | Annotated[Law, Tag("<law>")],
+    Discriminator(_form),
+]
+AxialSpring = Annotated[
+    _Word | Annotated[ForcePerLength, POSITIVE, Tag("<stiffness>")] | Annotated[AxialLaw, Tag("<law>")],
+    Discriminator(_form),
+]
+Spring = Literal["rigid", "free"] | float | Law
+
+
+class Joint(Table):
+    """The connection at a member's end, in the member's axes."""
+
+    axial: AxialSpring = "rigid"
+    torsion: RotationSpring = "rigid"
+    bend_y: RotationSpring = "rigid"
+    bend_z: RotationSpring = "rigid"
+    bend: RotationSpring = "rigid"
+    """One law on the resultant rotation, in place of `bend_y` and `bend_z`."""
+
+    @model_validator(mode="after")
+    def _one_kind_of_bending(self) -> Self:
+        if self.bend != "rigid" and (self.bend_y != "rigid" or self.bend_z != "rigid"):
+            raise ValueError("give either bend, or bend_y and bend_z, not both")
+        return self
+
+
+class Baseplate(Table):
+    """A plate that bears on the ground without tension, and rocks once its moment is N × `eccentricity`."""
+
+    stiffness: Annotated[MomentPerAngle, POSITIVE]
+    eccentricity: Annotated[Length, NOT_NEGATIVE]
+    """The furthest that the reaction can move from the leg's axis."""
+    rocking_stiffness: Annotated[MomentPerAngle, NOT_NEGATIVE] = 0.0
+    """Moment gained per radian of rocking."""
+    bearing_stiffness: Annotated[ForcePerLength, POSITIVE] = 2e6
+    looseness: Annotated[Angle, NOT_NEGATIVE] = 0.0
+    capacity: Annotated[Angle, POSITIVE] | None = None
+    """The rotation, past the play, at which the plate fails and keeps no moment."""

@@ -1,0 +1,200 @@
+"""A Cuplok-like tower: a grid of legs on jacks, tied by ledgers and braces, under a deck."""
+
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+
+from falsework.model.base import ANY_CASE, Name, Table
+from falsework.model.frame import require
+from falsework.model.joints import Baseplate, Joint
+from falsework.model.sections import Material, Section
+from falsework.model.settings import Analysis, CollapseRules, Provenance
+from falsework.model.units import NOT_NEGATIVE, POSITIVE, Density, Length, Ratio, Stress
+
+if TYPE_CHECKING:
+    from falsework.model.frame import Frame
+
+MAX_COLUMNS = 40_000
+SECTIONS = ("standard", "jack", "ledger", "brace")
+JOINTS = ("cuplok", "spigot", "forkhead", "hook")
+
+
+def leg_name(i: int, j: int) -> str:
+    """The name of the leg on grid lines i and j, counted from 0: the corner at the origin is X1Y1."""
+    return f"X{i + 1}Y{j + 1}"
+
+
+def _upper(value: object) -> object:
+    return value.strip().upper() if isinstance(value, str) else value
+
+
+def _word_or_list(value: Any) -> str:
+    return "<word>" if isinstance(value, str) else "<list>"
+
+
+LegName = Annotated[str, BeforeValidator(_upper)]
+Spans = Annotated[
+    tuple[Annotated[Length, Field(ge=100, le=10_000)], ...], Field(min_length=1, max_length=200)
+]
+Jack = Annotated[Length, Field(ge=10, le=3000)]
+Lean = Annotated[Ratio, Field(ge=-0.1, le=0.1)]
+Eccentricity = Annotated[Length, Field(ge=-500, le=500)]
+Lift = Annotated[int, Field(ge=1)]
+
+
+class Brace(Table):
+    """A diagonal from the foot of a lift on one leg to its top on another."""
+
+    foot: LegName
+    head: LegName
+    lift: Lift
+    """1 is the lowest."""
+
+
+class Geometry(Table):
+    bays_x: Spans
+    bays_y: Spans
+    lifts: Spans
+    """Bottom to top."""
+    top_jack: Jack
+    base_jack: Jack
+    bracing: Annotated[
+        Annotated[Literal["full", "perimeter", "none"], ANY_CASE, Tag("<word>")]
+        | Annotated[tuple[Brace, ...], Tag("<list>")],
+        Discriminator(_word_or_list),
+    ] = "full"
+    brace_spacing: Annotated[int, Field(ge=1)] = 3
+    """A braced plane has a diagonal in every so many bays, stepping one bay a lift."""
+    spigots: Annotated[
+        Annotated[Literal["alternate", "none"], ANY_CASE, Tag("<word>")]
+        | Annotated[tuple[Lift, ...], Tag("<list>")],
+        Discriminator(_word_or_list),
+    ] = "alternate"
+    """The lifts with a spigot at their foot; "alternate" is lifts 2, 4, …"""
+    omit_legs: tuple[LegName, ...] = ()
+
+    @property
+    def grid(self) -> dict[str, tuple[int, int]]:
+        """The grid lines of each leg that is there."""
+        lines = ((i, j) for i in range(len(self.bays_x) + 1) for j in range(len(self.bays_y) + 1))
+        return {leg_name(*at): at for at in lines if leg_name(*at) not in self.omit_legs}
+
+    @model_validator(mode="after")
+    def _fits_the_grid(self) -> Self:
+        columns = (len(self.bays_x) + 1) * (len(self.bays_y) + 1) * (len(self.lifts) + 2)
+        if columns > MAX_COLUMNS:
+            raise ValueError(
+                f"{columns} columns is over the limit of {MAX_COLUMNS}; model a part of the structure"
+            )
+        whole = self.model_copy(update={"omit_legs": ()}).grid
+        for leg in self.omit_legs:
+            require("omit_legs", leg, whole)
+        grid = self.grid
+        if len(grid) < 2:
+            raise ValueError("omit_legs: fewer than two legs are left; omit fewer")
+        braces = () if isinstance(self.bracing, str) else self.bracing
+        for brace in braces:
+            require("bracing.foot", brace.foot, grid)
+            require("bracing.head", brace.head, grid)
+            if brace.foot == brace.head or braces.count(brace) > 1:
+                raise ValueError(
+                    f"bracing: list the brace from {brace.foot} once, and between two different legs"
+                )
+        spigots = () if isinstance(self.spigots, str) else self.spigots
+        for key, lifts in (("bracing", [brace.lift for brace in braces]), ("spigots", spigots)):
+            if max(lifts, default=1) > len(self.lifts):
+                raise ValueError(f"{key}: there is no lift {max(lifts)}; use 1 (lowest) to {len(self.lifts)}")
+        return self
+
+
+class Leg(Table):
+    """What differs on one leg from the tower's own values."""
+
+    top_jack: Jack | None = None
+    base_jack: Jack | None = None
+    lean_x: Lean | None = None
+    lean_y: Lean | None = None
+    eccentricity_x: Eccentricity | None = None
+    eccentricity_y: Eccentricity | None = None
+
+
+class Deck(Table):
+    restraint: Annotated[Literal["free", "held"], ANY_CASE] = "free"
+    """Free to sway, or held by the permanent works."""
+    thickness: Annotated[Length, NOT_NEGATIVE]
+    density: Annotated[Density, NOT_NEGATIVE]
+
+
+class Imperfections(Table):
+    lean: Lean = 0.0
+    """Out of plumb, towards +x."""
+    bow: Annotated[Ratio, Field(ge=-0.05, le=0.05)] = 0.0
+    """Share of the lift, along x, alternating from lift to lift."""
+    eccentricity: Eccentricity = 0.0
+    """Of the load on each forkhead, towards +x."""
+    cross_share: Annotated[Ratio, Field(ge=-1, le=1)] = 0.0
+    """Lean and bow along y, as a share of those along x."""
+
+
+class CuplokSoftening(Table):
+    """The share of a cuplok's vertical-plane stiffness that is left with fewer than four ledgers."""
+
+    three_ledgers: Annotated[Ratio, Field(gt=0, le=1)] = 1.0
+    two_ledgers: Annotated[Ratio, Field(gt=0, le=1)] = 1.0
+
+
+class Loads(Table):
+    max_pressure: Annotated[Stress, NOT_NEGATIVE] | None = None
+    """Stop and hold here, in place of loading to collapse."""
+    self_weight: bool = True
+    concrete_density: Annotated[Density, POSITIVE] = 2500.0
+    """Turns a pressure into a depth of concrete."""
+
+
+class Tower(Table):
+    """A tower. Its load factor is the deck pressure in kN/m²."""
+
+    kind: Annotated[Literal["tower"], ANY_CASE] = "tower"
+    name: Name = "tower"
+    geometry: Geometry
+    legs: dict[LegName, Leg] = Field(default_factory=dict)
+    deck: Deck
+    imperfections: Imperfections = Imperfections()
+    loads: Loads = Loads()
+    materials: dict[Name, Material]
+    sections: dict[Name, Section]
+    """Needs standard, jack, ledger and brace."""
+    joints: dict[Name, Joint]
+    """Needs cuplok, spigot, forkhead and hook."""
+    cuplok_softening: CuplokSoftening = CuplokSoftening()
+    baseplate: Baseplate
+    analysis: Analysis = Analysis()
+    collapse: CollapseRules = CollapseRules()
+    provenance: dict[str, Provenance] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _parts_are_there(self) -> Self:
+        for table, needed in (("sections", SECTIONS), ("joints", JOINTS)):
+            for name in getattr(self, table):
+                require(table, name, needed)
+            if missing := [name for name in needed if name not in getattr(self, table)]:
+                raise ValueError(f'{table}.{missing[0]}: missing; add it, or start with extends = "A2"')
+        for name, section in self.sections.items():
+            require(f"sections.{name}.material", section.material, self.materials)
+        for name in ("standard", "jack"):
+            section = self.sections[name]
+            if section.shape == "general" or self.materials[section.material].eps_u is None:
+                raise ValueError(
+                    f"sections.{name}: a level's capacity needs a tube, rod or rectangle of a material with fy and eps_u"
+                )
+        if self.joints["forkhead"].axial != "rigid":
+            raise ValueError("joints.forkhead.axial: a forkhead bears the deck directly; leave axial out")
+        for leg in self.legs:
+            require("legs", leg, self.geometry.grid)
+        return self
+
+    def to_frame(self) -> "Frame":
+        """Expand the tower into its nodes, members, supports and loads."""
+        from falsework.model.expand import expand
+
+        return expand(self)
