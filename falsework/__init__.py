@@ -1,1 +1,42 @@
-"""Collapse analysis, robustness and fragility of falsework towers."""
+"""Collapse analysis, robustness and fragility of falsework towers.
+
+>>> import falsework
+>>> result = falsework.analyse(falsework.load("A2", {"geometry.top_jack": 450}))
+>>> result.summary["status"]
+'collapsed'
+"""
+
+from importlib import import_module
+from typing import Any
+
+from falsework.errors import InputError, MechanismError, SolverError
+from falsework.version import __version__
+
+# Names are imported when first used, so that `falsework --help` loads no numerical library.
+_HOMES = {
+    "analysis": ("analyse", "buckling", "warm_up"),
+    "model.files": ("load", "to_toml"),
+    "model.frame": (
+        *("Frame", "Node", "Member", "Support", "Springs", "Load", "MemberLoad", "Settlement"),
+        *("Event", "Impact", "Monitor"),
+    ),
+    "model.joints": ("Joint", "Law", "AxialLaw", "Baseplate"),
+    "model.sections": ("Material", "Section"),
+    "model.settings": ("Analysis", "CollapseRules"),
+    "model.tower": ("Tower", "Geometry", "Brace", "Leg", "Deck", "Imperfections", "Loads"),
+    "results.result": ("Result", "read"),
+}
+_HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
+
+__all__ = ["InputError", "MechanismError", "SolverError", "__version__"]
+__all__ += list(_HOME_OF)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOME_OF:
+        raise AttributeError(f"module 'falsework' has no attribute '{name}'")
+    return getattr(import_module(f"falsework.{_HOME_OF[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

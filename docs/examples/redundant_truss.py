@@ -90,9 +90,7 @@ class RedundantTruss:
 
 
 def main(figure: str | None = None) -> None:
-    print(
-        f"{'method':<24}{'path':<10}{'P':>10}{'I_r,1':>8}{'I_r,2':>8}{'nodes':>7}{'calls':>8}{'seconds':>9}"
-    )
+    print(f"{'method':<24}{'path':<10}{'P':>10}{'I_r,1':>8}{'I_r,2':>8}{'nodes':>7}{'calls':>8}{'seconds':>9}")
     for method in ("exhaustive", "branch-and-bound", "beta-unzipping", "beta-unzipping-bounded"):
         tree = search(RedundantTruss(), method, order_matters=False)
         print(

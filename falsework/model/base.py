@@ -27,9 +27,7 @@ def _as_text(value: object) -> object:
 
 
 ANY_CASE = BeforeValidator(_lower)
-Name = Annotated[
-    str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f]*$"), BeforeValidator(_as_text)
-]
+Name = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f]*$"), BeforeValidator(_as_text)]
 
 
 class Table(BaseModel):

@@ -72,9 +72,7 @@ def deck_cells(geometry: Geometry) -> Iterator[tuple[tuple[float, float], tuple[
         y0, y1 = sorted((ys[j + dj], (ys[j] + ys[j + 1]) / 2))
         legs = [leg_name(i + di, j + dj)]
         if legs[0] not in grid:
-            away = {
-                leg: math.hypot(xs[a] - (x0 + x1) / 2, ys[b] - (y0 + y1) / 2) for leg, (a, b) in grid.items()
-            }
+            away = {leg: math.hypot(xs[a] - (x0 + x1) / 2, ys[b] - (y0 + y1) / 2) for leg, (a, b) in grid.items()}
             nearest = min(away.values())
             legs = [leg for leg, distance in away.items() if math.isclose(distance, nearest)]
         yield (x0, x1), (y0, y1), legs
@@ -222,9 +220,7 @@ def _braces(geometry: Geometry) -> Iterator[Member]:
 def _deck_ties(geometry: Geometry) -> Iterator[Member]:
     for first, second in _neighbours(geometry, ((1, 0), (0, 1), (1, 1), (1, -1))):
         heads = (node_name(first, 1), node_name(second, 1))
-        yield Member(
-            id=f"deck-{first}-{second}", nodes=heads, section="deck-tie", role="deck", level=0, type="bar"
-        )
+        yield Member(id=f"deck-{first}-{second}", nodes=heads, section="deck-tie", role="deck", level=0, type="bar")
 
 
 def _supports(tower: Tower) -> Iterator[Support]:
@@ -239,6 +235,4 @@ def _supports(tower: Tower) -> Iterator[Support]:
     held: tuple[Dof, ...] = ("ux", "uy") if tower.deck.restraint == "held" else ()
     for leg in tower.geometry.grid:
         yield Support(id=f"forkhead-{leg}", node=node_name(leg, 1), fix=held, springs=springs)
-        yield Support(
-            id=f"baseplate-{leg}", node=base_name(leg), fix=("ux", "uy", "rz"), baseplate=tower.baseplate
-        )
+        yield Support(id=f"baseplate-{leg}", node=base_name(leg), fix=("ux", "uy", "rz"), baseplate=tower.baseplate)

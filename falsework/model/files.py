@@ -103,9 +103,7 @@ def describe(error: ValidationError, label: str) -> str:
         message = problem["msg"].removeprefix("Value error, ").replace("Input should", "should")
         message = message.replace("Tuple should", "should").replace("valid tuple", "list, in [ ]")
         if problem["type"] == "missing":
-            message = "missing; add it" + (
-                ', or start the file with extends = "A2"' if error.title == "Tower" else ""
-            )
+            message = "missing; add it" + (', or start the file with extends = "A2"' if error.title == "Tower" else "")
         elif problem["type"] in ("model_type", "dict_type"):
             message = "should be a table of keys and values"
         if isinstance(problem["input"], str | int | float):
@@ -145,15 +143,13 @@ def _parse(text: str, label: str) -> Data:
 def _read(path: Path, children: tuple[Path, ...]) -> Data:
     if path.resolve() in children:
         circle = " -> ".join(step.name for step in (*children, path))
-        raise InputError(
-            f"{children[-1]}: extends: the files extend each other ({circle}); remove one extends"
-        )
+        raise InputError(f"{children[-1]}: extends: the files extend each other ({circle}); remove one extends")
     data = _parse(read_text(path), str(path))
     if not data:
         raise InputError(f'{path}: the file is empty; start it with extends = "A2"')
     if value_at(data, "name") is None:
         data["name"] = path.stem
-    parents = next((data.pop(key) for key in list(data) if key.lower() == "extends"), [])
+    parents: Any = next((data.pop(key) for key in list(data) if key.lower() == "extends"), [])
     inherited: Data = {}
     for parent in parents if isinstance(parents, list) else [parents]:
         if not isinstance(parent, str):

@@ -186,9 +186,7 @@ class Frame(Table):
         for name, section in self.sections.items():
             require(f"sections.{name}.material", section.material, self.materials)
             if section.shape == "general" and self.materials[section.material].fy:
-                raise ValueError(
-                    f"sections.{name}: a general section cannot yield; use a material without fy"
-                )
+                raise ValueError(f"sections.{name}: a general section cannot yield; use a material without fy")
         places = {node.id: node.at for node in self.nodes}
         for member in self.members:
             self._check_member(member, places)
@@ -217,9 +215,7 @@ class Frame(Table):
     def _check_actions(self, nodes: Collection[str]) -> None:
         members = {member.id for member in self.members}
         joined = {node for member in self.members for node in member.nodes}
-        named = [("supports", row.node) for row in self.supports] + [
-            ("loads", row.node) for row in self.loads
-        ]
+        named = [("supports", row.node) for row in self.supports] + [("loads", row.node) for row in self.loads]
         named += [("monitor", self.monitor.node)] if self.monitor else []
         for event in self.events:
             named += [("events.impact", event.impact.node)] if event.impact else []

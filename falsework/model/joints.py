@@ -28,9 +28,7 @@ class Law(Table):
     The joint yields at the first point, unloads at the first slope, and fails past the last point.
     """
 
-    points: (
-        Annotated[tuple[tuple[Angle, Moment], ...], Field(min_length=1, max_length=MAX_LAW_POINTS)] | None
-    ) = None
+    points: Annotated[tuple[tuple[Angle, Moment], ...], Field(min_length=1, max_length=MAX_LAW_POINTS)] | None = None
     """Pairs of rotation and moment, measured from the end of the play."""
     stiffness: Annotated[MomentPerAngle, POSITIVE] | None = None
     strength: Annotated[Moment, POSITIVE] | None = None
@@ -61,9 +59,7 @@ class Law(Table):
                     "sort the points, or raise capacity above strength / stiffness"
                 )
             if (y1 - y0) / (x1 - x0) >= self.first_slope:
-                raise ValueError(
-                    "no part of a law may be as steep as its first; give a soft start as looseness"
-                )
+                raise ValueError("no part of a law may be as steep as its first; give a soft start as looseness")
         return self
 
     @property
@@ -96,9 +92,7 @@ class Law(Table):
 class AxialLaw(Law):
     """Force against extension; otherwise as `Law`."""
 
-    points: (
-        Annotated[tuple[tuple[Length, Force], ...], Field(min_length=1, max_length=MAX_LAW_POINTS)] | None
-    ) = None
+    points: Annotated[tuple[tuple[Length, Force], ...], Field(min_length=1, max_length=MAX_LAW_POINTS)] | None = None
     stiffness: Annotated[ForcePerLength, POSITIVE] | None = None
     strength: Annotated[Force, POSITIVE] | None = None
     ultimate_strength: Annotated[Force, POSITIVE] | None = None

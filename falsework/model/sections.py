@@ -82,9 +82,14 @@ class Section(Table):
         return math.pi * (outer**2 - inner**2), inertia, inertia, 2 * inertia
 
     @property
+    def least_depth(self) -> float:
+        """The outer diameter, or a rectangle's shorter side."""
+        return self.diameter or min(self.width or 0.0, self.depth or 0.0)
+
+    @property
     def plastic_modulus(self) -> float:
         """The smaller plastic section modulus; zero for a general section, which stays elastic."""
         if self.width and self.depth:
-            return self.width * self.depth * min(self.width, self.depth) / 4
+            return self.width * self.depth * self.least_depth / 4
         inner, outer = self.radii
         return 4 * (outer**3 - inner**3) / 3

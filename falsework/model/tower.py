@@ -33,9 +33,7 @@ def _word_or_list(value: Any) -> str:
 
 
 LegName = Annotated[str, BeforeValidator(_upper)]
-Spans = Annotated[
-    tuple[Annotated[Length, Field(ge=100, le=10_000)], ...], Field(min_length=1, max_length=200)
-]
+Spans = Annotated[tuple[Annotated[Length, Field(ge=100, le=10_000)], ...], Field(min_length=1, max_length=200)]
 Jack = Annotated[Length, Field(ge=10, le=3000)]
 Lean = Annotated[Ratio, Field(ge=-0.1, le=0.1)]
 Eccentricity = Annotated[Length, Field(ge=-500, le=500)]
@@ -66,8 +64,7 @@ class Geometry(Table):
     brace_spacing: Annotated[int, Field(ge=1)] = 3
     """A braced plane has a diagonal in every so many bays, stepping one bay a lift."""
     spigots: Annotated[
-        Annotated[Literal["alternate", "none"], ANY_CASE, Tag("<word>")]
-        | Annotated[tuple[Lift, ...], Tag("<list>")],
+        Annotated[Literal["alternate", "none"], ANY_CASE, Tag("<word>")] | Annotated[tuple[Lift, ...], Tag("<list>")],
         Discriminator(_word_or_list),
     ] = "alternate"
     """The lifts with a spigot at their foot; "alternate" is lifts 2, 4, …"""
@@ -83,9 +80,7 @@ class Geometry(Table):
     def _fits_the_grid(self) -> Self:
         columns = (len(self.bays_x) + 1) * (len(self.bays_y) + 1) * (len(self.lifts) + 2)
         if columns > MAX_COLUMNS:
-            raise ValueError(
-                f"{columns} columns is over the limit of {MAX_COLUMNS}; model a part of the structure"
-            )
+            raise ValueError(f"{columns} columns is over the limit of {MAX_COLUMNS}; model a part of the structure")
         whole = self.model_copy(update={"omit_legs": ()}).grid
         for leg in self.omit_legs:
             require("omit_legs", leg, whole)
@@ -97,9 +92,7 @@ class Geometry(Table):
             require("bracing.foot", brace.foot, grid)
             require("bracing.head", brace.head, grid)
             if brace.foot == brace.head or braces.count(brace) > 1:
-                raise ValueError(
-                    f"bracing: list the brace from {brace.foot} once, and between two different legs"
-                )
+                raise ValueError(f"bracing: list the brace from {brace.foot} once, and between two different legs")
         spigots = () if isinstance(self.spigots, str) else self.spigots
         for key, lifts in (("bracing", [brace.lift for brace in braces]), ("spigots", spigots)):
             if max(lifts, default=1) > len(self.lifts):
@@ -185,7 +178,7 @@ class Tower(Table):
             section = self.sections[name]
             if section.shape == "general" or self.materials[section.material].eps_u is None:
                 raise ValueError(
-                    f"sections.{name}: a level's capacity needs a tube, rod or rectangle of a material with fy and eps_u"
+                    f"sections.{name}: a level's capacity needs a tube, rod or rectangle, with fy and eps_u"
                 )
         if self.joints["forkhead"].axial != "rigid":
             raise ValueError("joints.forkhead.axial: a forkhead bears the deck directly; leave axial out")

@@ -16,9 +16,7 @@ _QUANTITY = re.compile(rf"({_NUMBER})(?:\s*/\s*({_NUMBER}))?\s*(.*)", re.DOTALL)
 _UNIT_FACTOR = r"(?:[A-Za-zµμ°%]+(?:\*\*-?\d)?|1)"
 _UNIT = re.compile(rf"/?{_UNIT_FACTOR}(?:\s*[*/ ]\s*{_UNIT_FACTOR}){{0,5}}")
 # As engineers type them; pint would read "KN" as unknown and "MM" as megamolar.
-_SPELLINGS = {
-    name.lower(): name for name in ("kN", "N", "mm", "cm", "m", "kg", "kPa", "MPa", "GPa", "rad", "deg")
-}
+_SPELLINGS = {name.lower(): name for name in ("kN", "N", "mm", "cm", "m", "kg", "kPa", "MPa", "GPa", "rad", "deg")}
 
 
 @cache
@@ -29,9 +27,7 @@ def _registry() -> Any:
 
 
 def _tidy_unit(text: str) -> str:
-    text = text.translate(
-        str.maketrans({"²": "2", "³": "3", "⁴": "4", "·": "*", "⋅": "*", ".": "*", "^": None})
-    )
+    text = text.translate(str.maketrans({"²": "2", "³": "3", "⁴": "4", "·": "*", "⋅": "*", ".": "*", "^": None}))
     text = re.sub(r"(?i)\b(k?n)(m{1,2})\b", r"\1*\2", text)
     text = re.sub(r"[A-Za-z]+", lambda word: _SPELLINGS.get(word[0].lower(), word[0]), text)
     return re.sub(r"(?<=[A-Za-z])(-?\d)", r"**\1", text)

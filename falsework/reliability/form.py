@@ -163,9 +163,7 @@ def _starting_point(variables: RandomVector, start: Mapping[str, float]) -> Arra
     return variables.to_standard([start.get(n, m) for n, m in zip(variables.names, medians, strict=True)])
 
 
-def _line_search(
-    g: _StandardLimitState, u: Array, value: float, slope: float, target: Array
-) -> tuple[Array, float]:
+def _line_search(g: _StandardLimitState, u: Array, value: float, slope: float, target: Array) -> tuple[Array, float]:
     """Step towards `target`, halving until the merit ‖u‖²/2 + c |g| has fallen enough (Armijo's rule)."""
     direction = target - u
     c = 2 * max(np.linalg.norm(u), np.linalg.norm(target)) / slope

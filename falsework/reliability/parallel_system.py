@@ -85,16 +85,12 @@ class ParallelSystem:
         }
         for field, (low, high) in ranges.items():
             if not low <= getattr(self, field) <= high:
-                raise InputError(
-                    f"{field} must lie between {low:g} and {high:g}, not {getattr(self, field):g}"
-                )
+                raise InputError(f"{field} must lie between {low:g} and {high:g}, not {getattr(self, field):g}")
         require_non_negative("failure_cost", self.failure_cost)
         require_non_negative("repair_weeks", self.repair_weeks)
         require_probability("p_detection", self.p_detection)
         if not self.lost and (self.repair_weeks or self.p_detection < 1):
-            raise InputError(
-                "repair_weeks and p_detection describe what follows a loss; set lost to 1 or more"
-            )
+            raise InputError("repair_weeks and p_detection describe what follows a loss; set lost to 1 or more")
 
 
 @dataclass(frozen=True)
@@ -148,8 +144,7 @@ def _exceedance(system: ParallelSystem, load: Variable, threshold: Array) -> Arr
     with np.errstate(divide="ignore"):
         log_cdf = np.where(yearly < 0.5, np.log1p(-yearly), np.log(load.cdf(threshold)))
     noticed, unnoticed = (
-        -np.expm1(log_cdf * (1 + weeks) / _WEEKS)
-        for weeks in (system.repair_weeks, max(_WEEKS, system.repair_weeks))
+        -np.expm1(log_cdf * (1 + weeks) / _WEEKS) for weeks in (system.repair_weeks, max(_WEEKS, system.repair_weeks))
     )
     return system.p_detection * noticed + (1 - system.p_detection) * unnoticed
 

@@ -105,8 +105,7 @@ def _checked(tree: Tree, where: str) -> Tree:
     total = math.fsum(event.probability for event in events)
     if events and abs(total - 1) > _SUM_TOLERANCE:
         raise InputError(
-            f"the probabilities {where} sum to {total:.12g}, not 1; "
-            "list every outcome once, the harmless one too"
+            f"the probabilities {where} sum to {total:.12g}, not 1; list every outcome once, the harmless one too"
         )
     return tree
 

@@ -337,9 +337,7 @@ class RandomVector:
     def _points(self, points: ArrayLike) -> Array:
         points = np.asarray(points, dtype=float)
         if points.shape[-1:] != (len(self),):
-            raise InputError(
-                f"a point needs {len(self)} values ({', '.join(self.names)}), not {points.shape}"
-            )
+            raise InputError(f"a point needs {len(self)} values ({', '.join(self.names)}), not {points.shape}")
         return points
 
     def _marginals(self, z: Array) -> Array:

@@ -42,9 +42,7 @@ def save_baker_figures(studies: pd.DataFrame, folder: Path) -> list[Path]:
     for number, rows in studies.groupby(studies["panel"].str[0]):
         panels = rows.groupby("panel")
         figure = Figure(figsize=(4.8 * panels.ngroups, 3.5), layout="constrained")
-        for axes, (panel, points) in zip(
-            figure.subplots(1, panels.ngroups, squeeze=False)[0], panels, strict=True
-        ):
+        for axes, (panel, points) in zip(figure.subplots(1, panels.ngroups, squeeze=False)[0], panels, strict=True):
             _draw_panel(axes, str(panel), points)
         files.append(folder / f"baker-fig{number}.png")
         figure.savefig(files[-1], dpi=100)

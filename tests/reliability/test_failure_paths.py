@@ -25,9 +25,7 @@ class Trap:
         return len(path) == 2
 
 
-@pytest.mark.parametrize(
-    "method", ["branch-and-bound", "exhaustive", "beta-unzipping", "beta-unzipping-bounded"]
-)
+@pytest.mark.parametrize("method", ["branch-and-bound", "exhaustive", "beta-unzipping", "beta-unzipping-bounded"])
 def test_every_method_finds_the_reference_path(method):
     tree = search(Trap(), method, delta_beta=1.0)
     assert tree.reference.path == ("b", "c")

@@ -15,9 +15,7 @@ STANDARD = RandomVector({name: Variable(mean=0, std=1) for name in "abcde"})
 
 @pytest.mark.parametrize("load", [100, 300])
 def test_correlated_normal_margin(load):
-    variables = RandomVector(
-        {"R": Variable(mean=200, std=20), "S": Variable(mean=load, std=30)}, {("R", "S"): 0.4}
-    )
+    variables = RandomVector({"R": Variable(mean=200, std=20), "S": Variable(mean=load, std=30)}, {("R", "S"): 0.4})
     result = form(lambda x: x["R"] - x["S"], variables)
     assert result.beta == pytest.approx((200 - load) / math.sqrt(400 + 900 - 2 * 0.4 * 600))
     assert result.design_point["R"] == pytest.approx(result.design_point["S"])
@@ -67,9 +65,7 @@ def test_no_convergence_is_an_error(margin, message):
         form(margin, STANDARD)
 
 
-@pytest.mark.parametrize(
-    ("count", "rho", "beta"), [(2, 0.3, 7), (2, 0, 6), (3, 0.5, 5), (4, 0.9, 3), (4, 0.6, -1)]
-)
+@pytest.mark.parametrize(("count", "rho", "beta"), [(2, 0.3, 7), (2, 0, 6), (3, 0.5, 5), (4, 0.9, 3), (4, 0.6, -1)])
 def test_equally_correlated_intersections_match_quadrature(count, rho, beta):
     events = [
         form(lambda x, own=own: beta - math.sqrt(rho) * x["e"] - math.sqrt(1 - rho) * x[own], STANDARD)

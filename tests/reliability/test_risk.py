@@ -30,9 +30,7 @@ def test_conditional_risks_recombine_to_the_whole():
     assert assess(impact_tree(), ["impact"]).direct == pytest.approx(0.5)
 
 
-@pytest.mark.parametrize(
-    ("cost", "choice", "later"), [(5, "repair", 0.8 * 0.01 + 0.2 * 0.2), (20, "leave", 0.2)]
-)
+@pytest.mark.parametrize(("cost", "choice", "later"), [(5, "repair", 0.8 * 0.01 + 0.2 * 0.2), (20, "leave", 0.2)])
 def test_detected_damage_is_repaired_when_that_pays(cost, choice, later):
     later_exposure = {"p_later_failure": 0.2, "p_detection": 0.8, "p_failure_if_repaired": 0.01}
     state = damage_event("loss", 1, direct=1, indirect=100, p_failure=0.1, repair_cost=cost, **later_exposure)
@@ -71,9 +69,7 @@ def test_buckling_curves_solve_the_ayrton_perry_equation(curve, slenderness):
 def test_buckling_resistance_runs_from_squash_to_euler():
     tube = {"area": 450, "inertia": 1.1e5, "fy": 355, "E": 210e3}
     assert buckling_resistance(length=100, gamma=1.1, **tube) == pytest.approx(450 * 355 / 1.1)
-    assert buckling_resistance(length=1e6, **tube) == pytest.approx(
-        math.pi**2 * 210e3 * 1.1e5 / 1e12, rel=1e-3
-    )
+    assert buckling_resistance(length=1e6, **tube) == pytest.approx(math.pi**2 * 210e3 * 1.1e5 / 1e12, rel=1e-3)
 
 
 @pytest.mark.parametrize(

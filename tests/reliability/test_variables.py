@@ -17,9 +17,7 @@ NORMAL = Variable(mean=0, std=1)
 SKEWED = Variable(distribution="lognormal", mean=2, cov=0.8)
 
 
-@pytest.mark.parametrize(
-    "name", ["normal", "lognormal", "uniform", "weibull", "gumbel", "triangular", "gamma"]
-)
+@pytest.mark.parametrize("name", ["normal", "lognormal", "uniform", "weibull", "gumbel", "triangular", "gamma"])
 def test_mean_and_cov_are_those_asked_for(name):
     variable = Variable(distribution=name, mean=10, cov=0.2, parameters={"a": 3} if name == "gamma" else {})
     z = np.linspace(-9, 9, 4001)

@@ -1,0 +1,133 @@
+"""Running a model: the step loop, and when it ends."""
+
+import time
+from collections.abc import Callable
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from falsework.errors import InputError, SolverError
+from falsework.mesh.build import build_mesh
+from falsework.model.files import Source, load
+from falsework.results.recorder import Recorder
+from falsework.results.result import Result
+from falsework.results.summary import Ending, summarise
+from falsework.solver.linear import Buckling, LinearModel
+from falsework.solver.stepper import Stepper
+
+Until = Literal["peak", "collapse"]
+
+# Kinetic energy over external work.
+_RUNAWAY = 0.1  # a damaged structure has passed its peak
+_SNAP = 1e-4  # an unstable elastic one is snapping through
+# Displacement over the structure's size.
+_FAR, _FALLEN = 0.1, 2.0
+
+
+class Progress(NamedTuple):
+    step: int
+    time: float
+    load_factor: float
+    nearness: float  # the worst level's demand over its capacity; 0 without levels
+
+
+def analyse(model: Source, until: Until = "collapse", observer: Callable[[Progress], None] | None = None) -> Result:
+    """Load a tower or frame until it collapses, or until just past its peak.
+
+    A solver that gives up does not raise: the result's status is ``solver_failed``, with its history so far.
+
+    Parameters
+    ----------
+    model
+        A model, a built-in name or a file.
+    until
+        "collapse" goes on to the unavoidable-collapse state, which the indices need.
+    observer
+        Called after every step.
+
+    Raises
+    ------
+    InputError
+        For a bad model, a mechanism included.
+    """
+    if until not in ("peak", "collapse"):
+        raise InputError(f'until: should be "peak" or "collapse" (got {until!r})')
+    began, model = time.perf_counter(), load(model)
+    stepper = Stepper(build_mesh(model.to_frame()))
+    recorder = Recorder(stepper)
+    judge, ending = _Judge(recorder, until), None
+    while ending is None:
+        try:
+            stepper.advance()
+        except SolverError as error:
+            ending = Ending("solver_failed", str(error))
+            break
+        recorder.record()
+        ending = judge.ending()
+        if observer:
+            observer(_progress(recorder))
+    arrays = recorder.arrays()
+    summary = summarise(model, recorder, arrays, ending)
+    return Result(model, summary | {"seconds": time.perf_counter() - began}, arrays)
+
+
+def buckling(model: Source) -> Buckling:
+    """The elastic buckling factor and mode of a tower or frame, with its joints' play closed."""
+    return LinearModel(build_mesh(load(model).to_frame())).buckling()
+
+
+def warm_up() -> None:
+    """Compile the kernels, or load them from the cache: before timing a run, or starting workers."""
+    analyse(load("A2", {"geometry.bays_x": [1000], "geometry.bays_y": [1000], "analysis.max_steps": 1}))
+
+
+def _progress(recorder: Recorder) -> Progress:
+    now, nearness = recorder.stepper.control.now, 0.0
+    if recorder.levels.has_capacity:
+        demand, capacity = recorder.rows["levels/demand"][-1], recorder.rows["levels/capacity"][-1]
+        nearness = float(np.minimum(demand / np.maximum(capacity, 1e-300), 1.0).max())
+    return Progress(recorder.stepper.steps, now.time, now.factor, nearness)
+
+
+class _Judge:
+    """Decides after each step whether the run has ended."""
+
+    def __init__(self, recorder: Recorder, until: Until) -> None:
+        self._recorder, self._stepper = recorder, recorder.stepper
+        mesh, has_capacity = self._stepper.mesh, recorder.levels.has_capacity
+        self._to_collapse = has_capacity and until == "collapse"
+        self._open_ended = not (self._to_collapse or self._stepper.control.has_target)
+        # Without levels to judge by, a run to collapse goes on through any failure that the frame survives.
+        self._ends_at_runaway = self._open_ended and (until == "peak" or recorder.parts.level_count > 0)
+        has_slack = mesh.laws["play"].any() or mesh.supports.records["plate_stiffness"].any()
+        self._ends_at_snap = self._open_ended and not has_slack
+        self._furthest = mesh.frame.analysis.max_displacement or mesh.size * (_FAR if self._open_ended else _FALLEN)
+        self._snapping = False
+        self._warning = None
+        if until == "collapse" and recorder.parts.level_count and not has_capacity:
+            self._warning = (
+                "the levels have no capacity, so there is no index; give the columns' materials fy and eps_u"
+            )
+
+    def ending(self) -> Ending | None:
+        recorder, stepper = self._recorder, self._stepper
+        control, energies = stepper.control, stepper.energies
+        limit = stepper.mesh.frame.collapse.damage_limit
+        if recorder.levels.has_capacity:
+            status = "collapsed" if self._to_collapse or control.has_target else "peak"
+            if recorder.chain.complete:
+                return Ending(status, "unavoidable collapse")
+            if limit and recorder.damage >= limit:
+                return Ending(status, "the damage limit")
+        if control.finished:
+            return Ending("survived", "the last load", self._warning)
+        speed = 0.0 if control.in_event else energies.kinetic / max(energies.external_work, 1e-300)
+        if self._ends_at_runaway and recorder.damage > 0 and speed > _RUNAWAY:
+            return Ending("peak", "the runaway after it", self._warning)
+        self._snapping |= self._ends_at_snap and recorder.damage == 0 and stepper.unstable and speed > _SNAP
+        if self._snapping and not control.held:
+            return Ending("peak", "the end of a snap-through", self._warning)
+        if np.abs(stepper.structure.committed.displacement).max() > self._furthest:
+            rising = f"the load was still rising at analysis.max_displacement ({self._furthest:.4g})"
+            return Ending("peak", "the displacement limit", self._warning if control.held else rising)
+        return None

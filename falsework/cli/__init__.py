@@ -1,0 +1,72 @@
+"""The `falsework` command: argument parsing and printing only.
+
+Each command imports its numerical code when it runs, so that `--help` is quick.
+"""
+
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from falsework.errors import InputError, SolverError
+from falsework.version import __version__
+
+BAD_INPUT, SOLVER_GAVE_UP, INTERRUPTED = 2, 3, 130
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+# In the order of `--help`. A command is the function of its name, in the module given here.
+_COMMANDS = {
+    "run": "run",
+    "new": "new",
+    "check": "check",
+    "report": "report",
+    "export": "export",
+    "validate": "validate",
+    "sweep": "sweep",
+    "hazards": "hazards",
+    "montecarlo": "montecarlo",
+    "risk": "risk",
+    "robustness": "robustness",
+    "redundancy": "redundancy",
+    "indices": "indices",
+    "parallel_system": "parallel_system",
+    "baker": "parallel_system",
+    "schema": "schema",
+}
+for _name, _module in _COMMANDS.items():
+    if find_spec(f"falsework.cli.{_module}"):
+        app.command()(getattr(import_module(f"falsework.cli.{_module}"), _name))
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"falsework {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Print the version.")] = False,
+) -> None:
+    """How a falsework tower collapses, and how much damage it can take first."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # a console that lacks α must not lose the result
+    try:
+        app()
+    except (InputError, SolverError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(BAD_INPUT if isinstance(error, InputError) else SOLVER_GAVE_UP)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)

@@ -1,0 +1,61 @@
+"""Arguments and output that several commands share."""
+
+import json
+import sys
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from falsework.errors import InputError
+
+if TYPE_CHECKING:
+    from falsework.model.files import Model
+
+ModelArgument = Annotated[str, typer.Argument(metavar="MODEL", help="A2, A4, A2m, or a tower or frame file.")]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a value, such as geometry.top_jack=450. Repeatable."),
+]
+JsonOption = Annotated[
+    bool, typer.Option("--json", help="Print one JSON object, and nothing else, on standard output.")
+]
+
+
+def load_model(source: str, settings: list[str] | None) -> "Model":
+    """Load a model with its `--set` values, and warn of implausible ones."""
+    from falsework.model.files import load, parse_value
+    from falsework.model.plausibility import implausible_values
+
+    overrides = {}
+    for setting in settings or ():
+        key, equals, value = setting.partition("=")
+        if not (equals and key.strip()):
+            raise InputError(f"--set {setting}: write it as KEY=VALUE, such as geometry.top_jack=450")
+        overrides[key.strip()] = parse_value(value)
+    model = load(source, overrides)
+    warn(f"{source}: {message}" for message in implausible_values(model))
+    return model
+
+
+def warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        print(f"warning: {message}", file=sys.stderr)
+
+
+def announce_compilation() -> None:
+    from falsework.kernels.compile import is_cached
+
+    if not is_cached():
+        print("Compiling the kernels. This happens once, and takes under a minute.", file=sys.stderr)
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(value, allow_nan=False))
+
+
+def print_pairs(pairs: Iterable[tuple[str, str]]) -> None:
+    rows = list(pairs)
+    width = max((len(label) for label, _ in rows), default=0)
+    for label, value in rows:
+        print(f"  {label:<{width}}  {value}")

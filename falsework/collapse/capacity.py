@@ -1,0 +1,30 @@
+"""The energy that a column can absorb in a three-hinge mechanism (Eqs. 10 to 18)."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+
+def hinge_rotation(eps_u: ArrayLike, eps_y: ArrayLike, axial_strain: ArrayLike = 0.0) -> NDArray[np.float64]:
+    """θ_m of Eq. 17: the middle hinge's rotation when its outer fibre reaches the ultimate strain.
+
+    The hinge is one diameter long (Eq. 15), so the diameter cancels.
+    """
+    return np.maximum(np.add(eps_u, eps_y) - 2 * np.abs(axial_strain), 0.0)
+
+
+def column_capacity(
+    moment: ArrayLike, eps_u: ArrayLike, eps_y: ArrayLike, axial_strain: ArrayLike = 0.0
+) -> NDArray[np.float64]:
+    """One column's term of Eq. 10, in N·mm: two end hinges that turn θ_m / 2 (Eq. 18), and one that turns θ_m.
+
+    Parameters
+    ----------
+    moment
+        The hinges' plastic moment, N·mm, reduced for axial force if wanted.
+    eps_u, eps_y
+        Ultimate and yield strain.
+    axial_strain
+        N / EA.
+    """
+    middle = hinge_rotation(eps_u, eps_y, axial_strain)
+    return np.asarray(moment) * (2 * (middle / 2) + middle)

@@ -1,0 +1,86 @@
+"""Plastic hinges along the columns."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from falsework.collapse.parts import Parts
+from falsework.kernels.layout import Records
+from falsework.mesh.build import Mesh
+
+HINGE_SPACING = 0.15  # of the column's length
+HINGES_TO_FAIL = 3
+
+
+class Hinge(NamedTuple):
+    part: int
+    position: float  # from 0 at the member's first node to 1 at its second
+    time: float
+
+
+class HingeFinder:
+    """A hinge is an unbroken stretch whose plastic strain has reached the yield strain, or a joint that has yielded.
+
+    A long plastic zone is thus one hinge, however many elements it covers.
+    """
+
+    def __init__(self, mesh: Mesh, parts: Parts) -> None:
+        self._mesh = mesh
+        sections = mesh.sections[mesh.beams.records["section"]]
+        self._is_column = np.isin(mesh.beams.part, parts.columns)
+        self._yield_strain = np.where(self._is_column, sections["fy"] / sections["E"], np.inf)[:, None]
+        members = len(mesh.frame.members)
+        self._first = np.searchsorted(mesh.beams.part, np.arange(members + 1))
+        self._supports_of: dict[int, list[tuple[int, float]]] = {}
+        for part, column in parts.column_of_support.items():
+            at_second = mesh.frame.supports[part - members].node == mesh.frame.members[column].nodes[1]
+            self._supports_of.setdefault(column, []).append((part - members, float(at_second)))
+        self._column_of_support = np.array([parts.column_of_support.get(part, -1) for part in mesh.supports.part], int)
+        self._marks: Records = np.zeros(members)
+        self._counts: dict[int, int] = {}
+        self.hinges: list[Hinge] = []
+
+    def update(self, beams: Records, supports: Records, time: float) -> list[int]:
+        """Record new hinges, and return the columns that have just formed their third."""
+        owner, members = self._mesh.beams.part, len(self._marks)
+        plastic = beams["plastic_strain"] >= self._yield_strain
+        joints = beams["joint_travel"][:, :, 2:].any(axis=2) & self._is_column[:, None]
+        held = supports["travel"][:, 3:5].any(axis=1)
+        marks = np.bincount(owner, plastic.sum(axis=1) + joints.sum(axis=1), members)
+        marks = marks + np.bincount(self._column_of_support + 1, held, members + 1)[1:]
+        changed, self._marks = np.flatnonzero(marks != self._marks), marks
+        failed = []
+        for part in changed.tolist():
+            rows = slice(self._first[part], self._first[part + 1])
+            places = [place for support, place in self._supports_of.get(part, ()) if held[support]]
+            places += [float(end) for end in (0, 1) if joints[rows, end].any()]
+            places = _spaced(places + _zones(plastic[rows].ravel(), beams[rows]))
+            before = self._counts.get(part, 0)
+            for _ in range(len(places) - before):
+                known = [hinge.position for hinge in self.hinges if hinge.part == part]
+                newest = max(places, key=lambda place: min((abs(place - old) for old in known), default=0))
+                self.hinges.append(Hinge(part, newest, time))
+            self._counts[part] = max(before, len(places))
+            if before < HINGES_TO_FAIL <= len(places):
+                failed.append(part)
+        return failed
+
+
+def _zones(plastic: Records, beams: Records) -> list[float]:
+    """The most strained point of each stretch of plastic stations that bends one way."""
+    strain, curvature = beams["plastic_strain"].ravel(), beams["strain"][:, :, 1:].reshape(-1, 2)
+    peaks: list[int] = []
+    for station in np.flatnonzero(plastic).tolist():
+        if not (station and plastic[station - 1] and curvature[station] @ curvature[station - 1] >= 0):
+            peaks.append(station)
+        elif strain[station] > strain[peaks[-1]]:
+            peaks[-1] = station
+    return [(station // 3 + station % 3 / 2) / len(beams) for station in peaks]
+
+
+def _spaced(places: list[float]) -> list[float]:
+    kept: list[float] = []
+    for place in sorted(places):
+        if not kept or place - kept[-1] >= HINGE_SPACING:
+            kept.append(place)
+    return kept

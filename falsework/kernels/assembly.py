@@ -1,0 +1,175 @@
+"""Every element's forces and stiffness, added into the nodal forces and the block matrix.
+
+The matrix holds the symmetric part of the tangent. The rest is −½ [m×] on each node's rotations, where m is
+the node's internal moment: zero at equilibrium, unless a moment is applied there.
+"""
+
+from falsework.kernels.beam import basic_response
+from falsework.kernels.compile import inlined, kernel
+from falsework.kernels.corotation import add_forces, corotate, stretched_chord
+from falsework.kernels.law import book, respond
+from falsework.kernels.layout import Floats, Integers, Record, Records
+from falsework.kernels.rotations import (
+    axes_of,
+    quaternion_at,
+    rotation_vector,
+    spin_coefficients,
+    spin_moment,
+    spin_moment_change,
+    vector_change,
+)
+from falsework.kernels.support import support_response
+from falsework.kernels.vectors import add_at, dot, scale, vector_at
+
+ALL_CONVERGED = -1
+
+
+@inlined
+def _scatter_beam(beam: Record, jacobian: Floats, diagonal: Integers, matrix: Floats) -> None:
+    first, second = matrix[diagonal[beam.nodes[0]]], matrix[diagonal[beam.nodes[1]]]
+    coupling, second_is_row = matrix[beam.slot], beam.nodes[1] > beam.nodes[0]
+    for i in range(9):
+        for j in range(i):
+            jacobian[i, j] = jacobian[j, i] = (jacobian[i, j] + jacobian[j, i]) / 2
+    for i in range(6):
+        sign_i, second_i = (-1.0, i) if i < 3 else (1.0, i + 3)
+        for j in range(6):
+            sign_j, second_j = (-1.0, j) if j < 3 else (1.0, j + 3)
+            first[i, j] += sign_i * sign_j * jacobian[i, j]
+            second[i, j] += jacobian[second_i, second_j]
+            coupling[i, j] += sign_j * jacobian[second_i, j] if second_is_row else sign_i * jacobian[i, second_j]
+
+
+@kernel
+def add_beams(
+    beams: Records,
+    sections: Records,
+    fibres: Floats,
+    laws: Records,
+    committed: Records,
+    trial: Records,
+    committed_strain: Floats,
+    trial_strain: Floats,
+    displacement: Floats,
+    rotation: Floats,
+    diagonal: Integers,
+    force: Floats,
+    matrix: Floats,
+    scratch: Records,
+) -> int:
+    """Return the first beam whose own iteration fails, or `ALL_CONVERGED`.
+
+    One `scratch` record is enough; with one for each beam, they keep the basic stiffnesses.
+    """
+    for index in range(len(beams)):
+        beam, old, new = beams[index], committed[index], trial[index]
+        work = scratch[min(index, len(scratch) - 1)]
+        if old.broken:
+            continue
+        frame = corotate(beam, displacement, rotation, work.v)
+        section = sections[beam.section]
+        if not basic_response(beam, section, fibres, laws, old, new, committed_strain, trial_strain, work):
+            return index
+        add_forces(beam, frame, new.q, work.k, force, work.jacobian)
+        _scatter_beam(beam, work.jacobian, diagonal, matrix)
+    return ALL_CONVERGED
+
+
+@kernel
+def add_stressed_beams(
+    beams: Records,
+    q: Floats,
+    displacement: Floats,
+    rotation: Floats,
+    diagonal: Integers,
+    force: Floats,
+    matrix: Floats,
+    scratch: Records,
+) -> None:
+    """Add the tangent of beams whose basic forces `q` and basic stiffnesses (in `scratch`) are given."""
+    for index in range(len(beams)):
+        beam, work = beams[index], scratch[index]
+        add_forces(beam, corotate(beam, displacement, rotation, work.v), q[index], work.k, force, work.jacobian)
+        _scatter_beam(beam, work.jacobian, diagonal, matrix)
+
+
+@kernel
+def add_bars(
+    bars: Records,
+    laws: Records,
+    committed: Records,
+    trial: Records,
+    displacement: Floats,
+    diagonal: Integers,
+    force: Floats,
+    matrix: Floats,
+) -> None:
+    """A bar and its end joints act as one spring, with a law for tension and one for compression."""
+    for index in range(len(bars)):
+        bar, old, new = bars[index], committed[index], trial[index]
+        if old.broken:
+            continue
+        x, length, extension = stretched_chord(bar, displacement)
+        sense, sign = (0, 1.0) if extension >= old.set else (1, -1.0)
+        law = laws[bar.laws[sense]]
+        response = respond(law, abs(extension - old.set), old.travel[sense])
+        new.elastic, new.plastic, new.usage, new.first_yield = 0.0, old.plastic, 0.0, 0.0
+        book(new, law, response)
+        new.force, new.set = sign * response.force, old.set + sign * response.flow
+        new.travel[sense], new.travel[1 - sense] = old.travel[sense] + response.flow, old.travel[1 - sense]
+
+        add_at(force, bar.nodes[0], 0, scale(-new.force, x))
+        add_at(force, bar.nodes[1], 0, scale(new.force, x))
+        across = new.force / length
+        for i in range(3):
+            for j in range(3):
+                term = (response.tangent - across) * x[i] * x[j] + across * (i == j)
+                matrix[diagonal[bar.nodes[0]], i, j] += term
+                matrix[diagonal[bar.nodes[1]], i, j] += term
+                matrix[bar.slot, i, j] -= term
+
+
+@kernel
+def add_supports(
+    supports: Records,
+    laws: Records,
+    committed: Records,
+    trial: Records,
+    displacement: Floats,
+    rotation: Floats,
+    ground: Floats,
+    diagonal: Integers,
+    force: Floats,
+    matrix: Floats,
+    scratch: Records,
+) -> None:
+    """`ground` is how far the ground under each support has moved."""
+    v, k = scratch[0].v, scratch[0].k
+    for index in range(len(supports)):
+        support, new = supports[index], trial[index]
+        node = support.node
+        theta = rotation_vector(axes_of(quaternion_at(rotation, node)))
+        eta, mu = spin_coefficients(theta)
+        for i in range(3):
+            v[i], v[3 + i] = displacement[node, i] - ground[index, i], theta[i]
+        support_response(support, laws, committed[index], new, v, k)
+        moment = new.force[3], new.force[4], new.force[5]
+        add_at(force, node, 0, (new.force[0], new.force[1], new.force[2]))
+        add_at(force, node, 3, spin_moment(theta, eta, moment))
+
+        block = matrix[diagonal[node]]
+        for j in range(3):
+            d_theta = vector_change(theta, eta, (1.0 * (j == 0), 1.0 * (j == 1), 1.0 * (j == 2)))
+            d_m = (
+                dot(vector_at(k, 3, 3), d_theta),
+                dot(vector_at(k, 4, 3), d_theta),
+                dot(vector_at(k, 5, 3), d_theta),
+            )
+            d_moment = spin_moment_change(theta, eta, mu, moment, d_theta, d_m)
+            for i in range(3):
+                coupling = dot(vector_at(k, i, 3), d_theta)
+                block[i, j] += k[i, j]
+                block[i, 3 + j] += coupling
+                block[3 + j, i] += coupling
+                block[3 + i, 3 + j] += d_moment[i] / 2
+                block[3 + j, 3 + i] += d_moment[i] / 2

@@ -1,0 +1,68 @@
+"""Springs between a node and the ground, and the baseplate."""
+
+from falsework.kernels.compile import helper, inlined
+from falsework.kernels.law import book, direction, radial_matrix, respond
+from falsework.kernels.layout import MIN_HARDENING, RIGID, Floats, Record, Records
+
+_LOOSE_SHARE = 1e-5  # of a plate's stiffness, inside its play
+
+
+@helper
+def support_response(support: Record, laws: Records, old: Record, new: Record, v: Floats, k: Floats) -> None:
+    """From the node's movement and rotation vector `v`, find `new.force` and the stiffness `k`."""
+    new.elastic, new.plastic, new.usage, new.first_yield = 0.0, old.plastic, 0.0, 0.0
+    for i in range(6):
+        new.force[i] = 0.0
+        for j in range(6):
+            k[i, j] = 0.0
+    for a in range(6):
+        if old.laws[a] == RIGID or (support.radial and a == 4):
+            continue
+        law, paired = laws[old.laws[a]], support.radial and a == 3
+        size, na, nb = direction(v[a] - old.set[a], v[4] - old.set[4] if paired else 0.0)
+        response = respond(law, size, old.travel[a])
+        book(new, law, response)
+        new.travel[a] = old.travel[a] + response.flow
+        new.set[a], new.force[a], k[a, a] = (
+            old.set[a] + response.flow * na,
+            response.force * na,
+            response.tangent,
+        )
+        if paired:
+            new.set[4], new.force[4] = old.set[4] + response.flow * nb, response.force * nb
+            across = response.force / size if size > 0 else response.tangent
+            k[3, 3], k[4, 4], k[3, 4] = radial_matrix(response.tangent, across, na, nb)
+            k[4, 3] = k[3, 4]
+    if support.plate_stiffness > 0:
+        _add_baseplate(support, old.broken, new, v, k)
+
+
+@inlined
+def _add_baseplate(plate: Record, broken: int, new: Record, v: Floats, k: Floats) -> None:
+    """A plate that rocks by r ≥ 0 on an edge at distance e, lifting the leg by e r.
+
+    With a its rotation past the play and u its rise, r minimises the stored energy
+    ½ k (a − r)² + ½ k_r r² + ½ k_b ⟨e r − u⟩². Hence M = N e + k_r r while it rocks, and N ≥ 0 always.
+    """
+    stiffness = plate.plate_stiffness * (_LOOSE_SHARE if broken else 1.0)
+    rocking, loose = max(plate.plate_rocking, MIN_HARDENING * stiffness), _LOOSE_SHARE * stiffness
+    e, rise = plate.plate_eccentricity, v[2]
+    size, na, nb = direction(v[3], v[4])
+    a = max(size - plate.plate_play, 0.0)
+    bearing = plate.plate_bearing if e * stiffness * a / (stiffness + rocking) >= rise else 0.0
+    give = 1 / (stiffness + rocking + e * e * bearing) if stiffness * a + e * bearing * rise > 0 else 0.0
+    r = (stiffness * a + e * bearing * rise) * give
+    pressing, moment = bearing * (e * r - rise), stiffness * (a - r) + loose * size
+    engaged = stiffness if size >= plate.plate_play else 0.0
+    along, coupling = engaged * (1 - stiffness * give) + loose, -engaged * e * bearing * give
+
+    new.force[2], new.force[3], new.force[4] = -pressing, moment * na, moment * nb
+    k[2, 2] = bearing * (1 - e * e * bearing * give)
+    k[3, 3], k[4, 4], k[3, 4] = radial_matrix(along, moment / size if size > 0 else along, na, nb)
+    k[4, 3] = k[3, 4]
+    k[2, 3] = k[3, 2] = coupling * na
+    k[2, 4] = k[4, 2] = coupling * nb
+    new.elastic += (stiffness * (a - r) ** 2 + rocking * r * r + pressing * (e * r - rise) + loose * size * size) / 2
+    if not broken:
+        new.usage = max(new.usage, a / plate.plate_capacity)
+        new.first_yield = max(new.first_yield, a / plate.plate_capacity)

@@ -1,0 +1,1 @@
+"""A frame as flat arrays: elements, numbering, sparsity pattern, masses and loads."""

@@ -1,0 +1,139 @@
+"""Joint laws and bars as tables of strength against plastic travel."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from falsework.kernels.layout import LAW, LAW_POINTS, RIGID, Records
+from falsework.model.interaction import interaction
+from falsework.model.joints import Law, Spring
+from falsework.model.sections import Material, Section
+
+FREE_SHARE = 1e-14  # of a typical member's stiffness: what a free or failed joint keeps, to stay invertible
+_LEAST_BAR_BOW = 1e-3
+
+
+class Curve(NamedTuple):
+    """A spring. `travel` and `strength` are its plastic deformation and force at each point."""
+
+    stiffness: float
+    travel: tuple[float, ...] = ()
+    strength: tuple[float, ...] = ()
+    fails: bool = False
+    play: float = 0.0
+    play_stiffness: float = 0.0
+
+    @property
+    def play_force(self) -> float:
+        return self.play * self.play_stiffness
+
+    @property
+    def capacity(self) -> float:
+        """The deformation at failure, past the play."""
+        return self.travel[-1] + (self.strength[-1] - self.play_force) / self.stiffness if self.fails else math.inf
+
+    @property
+    def energy_at_failure(self) -> float:
+        """All the work that it takes to break the spring; zero if it never breaks."""
+        if not self.fails:
+            return 0.0
+        stored = self.play_force * self.play + (self.strength[-1] ** 2 - self.play_force**2) / self.stiffness
+        return float(np.trapezoid(self.strength, self.travel)) + stored / 2
+
+
+def curve_of(spring: float | Law) -> Curve:
+    if not isinstance(spring, Law):
+        return Curve(spring)
+    k, offset = spring.first_slope, spring.looseness * spring.slope_in_play
+    travel = tuple(x - y / k if index else 0.0 for index, (x, y) in enumerate(spring.curve))
+    strength = tuple(y + offset for _, y in spring.curve)
+    return Curve(k, travel, strength, bool(strength), spring.looseness, spring.slope_in_play)
+
+
+def in_series(curves: Sequence[Curve]) -> Curve:
+    """One spring for several end to end: all harden together, and then the weakest goes on alone."""
+    stiffness = 1 / sum(1 / curve.stiffness for curve in curves)
+    play_force = max(curve.play_force for curve in curves)
+    play = sum(curve.play + (play_force - curve.play_force) / curve.stiffness for curve in curves)
+    elastic = Curve(stiffness, play=play, play_stiffness=play_force / play if play else 0.0)
+    yielding = [curve for curve in curves if curve.strength]
+    if not yielding:
+        return elastic
+    weakest = min(yielding, key=lambda curve: max(curve.strength))
+    rising = [np.maximum.accumulate(curve.strength) for curve in yielding]
+    top = weakest.strength.index(max(weakest.strength))
+    forces = np.unique([force for curve in rising for force in curve if force <= weakest.strength[top]])
+    travel = np.zeros(len(forces))
+    for curve, envelope in zip(yielding, rising, strict=True):
+        levels, first = np.unique(envelope, return_index=True)
+        travel += np.interp(forces, levels, np.array(curve.travel)[first])
+    after = np.array(weakest.travel[top + 1 :]) + travel[-1] - weakest.travel[top]
+    return elastic._replace(
+        travel=(*travel, *after), strength=(*forces, *weakest.strength[top + 1 :]), fails=weakest.fails
+    )
+
+
+def bar_curves(section: Section, steel: Material, length: float, bow: float) -> tuple[Curve, Curve]:
+    """A pin-ended bar in tension and in compression. One of an elastic material neither yields nor buckles.
+
+    It buckles at the Perry–Robertson load, then softens as a plastic hinge at mid-length folds.
+    """
+    area, *inertias, _ = section.properties
+    stiffness = steel.E * area / length
+    if steel.fy is None:
+        return Curve(stiffness), Curve(stiffness)
+    squash, yield_strain = steel.fy * area, steel.fy / steel.E
+    beyond = max((steel.eps_u or 1.0) - yield_strain, 1e-9)
+    tension = Curve(
+        stiffness,
+        (0.0, beyond * (1 - steel.hardening) * length),
+        (squash, squash + steel.hardening * steel.E * beyond * area),
+        fails=steel.eps_u is not None,
+    )
+
+    euler = math.pi**2 * steel.E * min(inertias) / length**2
+    perry = max(bow, _LEAST_BAR_BOW * length) * section.least_depth / 2 * area / min(inertias)
+    mean = (squash + (1 + perry) * euler) / 2
+    buckling = mean - math.sqrt(mean**2 - squash * euler)
+    force_share, moment_share = (values[:0:-1] for values in interaction(section))
+    forces = force_share * squash
+    offsets = moment_share * section.plastic_modulus * steel.fy / forces  # at which the hinge carries each force
+    first_offset = float(np.interp(-buckling, -forces, offsets))
+    hinge_rotation = steel.eps_u + yield_strain if steel.eps_u else 1.4
+    travel = length * hinge_rotation**2 / 8 * np.linspace(0, 1, 14) ** 3
+    strength = np.interp(np.sqrt(first_offset**2 + travel * length / 2), offsets, forces)
+    return tension, Curve(stiffness, tuple(travel), tuple(strength), fails=steel.eps_u is not None)
+
+
+class LawTable:
+    """Collects distinct curves, and gives each its index."""
+
+    def __init__(self, axial_stiffness: float, bending_stiffness: float) -> None:
+        self._indices: dict[Curve, int] = {}
+        self.free_axial = self.add(Curve(FREE_SHARE * axial_stiffness))
+        self.free_rotation = self.add(Curve(FREE_SHARE * bending_stiffness))
+
+    @property
+    def curves(self) -> list[Curve]:
+        return list(self._indices)
+
+    def add(self, curve: Curve) -> int:
+        return self._indices.setdefault(curve, len(self._indices))
+
+    def add_spring(self, spring: Spring, axial: bool) -> int:
+        if isinstance(spring, str):
+            return RIGID if spring == "rigid" else self.free_axial if axial else self.free_rotation
+        return self.add(curve_of(spring))
+
+    def records(self) -> Records:
+        records = np.zeros(len(self._indices), LAW)
+        for index, curve in enumerate(self._indices):
+            padding = (0.0,) * (LAW_POINTS - len(curve.travel))
+            records[index] = (
+                *(curve.stiffness, curve.play, curve.play_stiffness),
+                *(curve.strength[0] if curve.strength else math.inf, curve.capacity, len(curve.travel)),
+                *(curve.travel + padding, curve.strength + padding),
+            )
+        return records

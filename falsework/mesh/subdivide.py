@@ -1,0 +1,102 @@
+"""Members cut into elements, with the nodes inside them."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from falsework.kernels.layout import Floats, Integers
+from falsework.model.frame import Frame, Member
+
+_NEARLY_VERTICAL = math.cos(math.radians(8))
+
+
+def divisions(frame: Frame, member: Member, length: float, loaded: bool) -> int:
+    """How many elements a member gets."""
+    if member.type == "bar":
+        return 1
+    if member.divisions:
+        count = member.divisions
+    elif loaded:
+        count = 8
+    elif member.role == "column":
+        # A stocky column needs no node inside to buckle, only elements short enough for its hinges.
+        slenderness = length / (frame.sections[member.section].least_depth or 1e-9 * length)
+        count = 2 if slenderness < 10 and not any(member.bow) else 4
+    elif member.role == "beam" and member.level and "rigid" not in member.ends and not any(member.bow):
+        count = 1  # a ledger: loaded at its ends alone, and little in compression
+    else:
+        count = 6
+    count *= frame.analysis.refine
+    return count + count % 2 if loaded else count  # Simpson's rule spreads the load
+
+
+@dataclass(frozen=True)
+class Subdivision:
+    """The frame's own nodes come first in `points`. The other arrays have a row an element, member by member."""
+
+    points: Floats
+    links: Integers
+    member: Integers
+    order: Integers  # along the member, from 0
+    count: Integers  # of elements in the member
+    up: Floats
+    curving: Floats  # second derivative of the initial shape
+
+
+def subdivide(frame: Frame, node_index: dict[str, int]) -> Subdivision:
+    points = np.array([node.at for node in frame.nodes], dtype=float)
+    ends = np.array([[node_index[name] for name in member.nodes] for member in frame.members])
+    chords = points[ends[:, 1]] - points[ends[:, 0]]
+    lengths = np.linalg.norm(chords, axis=1)
+    loaded = {load.member for load in frame.member_loads}
+    counts = np.array(
+        [
+            divisions(frame, member, length, member.id in loaded)
+            for member, length in zip(frame.members, lengths.tolist(), strict=True)
+        ]
+    )
+    usual_up = np.where((np.abs(chords[:, 2]) > _NEARLY_VERTICAL * lengths)[:, None], [1.0, 0, 0], [0, 0, 1.0])
+    ups = np.array([member.up or up for member, up in zip(frame.members, usual_up.tolist(), strict=True)])
+    bows = np.array([member.bow for member in frame.members], dtype=float)
+
+    member = np.repeat(np.arange(len(counts)), counts)
+    count = counts[member]
+    order = np.arange(len(member)) - (np.cumsum(counts) - counts)[member]
+    inner = order > 0  # such an element starts at a new node
+    along = (order / count)[:, None]
+    starts = points[ends[member, 0]] + along * chords[member] + np.sin(np.pi * along) * bows[member]
+    first = np.where(inner, len(points) + np.cumsum(inner) - 1, ends[member, 0])
+    second = np.where(order == count - 1, ends[member, 1], np.roll(first, -1))
+    curving = -bows[member] * (np.sin(np.pi * (order + 0.5) / count) * (np.pi / lengths[member]) ** 2)[:, None]
+    return Subdivision(
+        np.vstack([points, starts[inner]]),
+        np.column_stack([first, second]),
+        member,
+        order,
+        count,
+        ups[member],
+        curving,
+    )
+
+
+def local_axes(chords: Floats, up: Floats) -> Floats:
+    """Each element's x, y and z axis, as the rows of a matrix."""
+    x = chords / np.linalg.norm(chords, axis=1, keepdims=True)
+    y = np.cross(up, x)
+    y /= np.linalg.norm(y, axis=1, keepdims=True)
+    return np.stack([x, y, np.cross(x, y)], axis=1)
+
+
+def quaternions(axes: Floats) -> Floats:
+    """The (w, x, y, z) that turn the global axes into each set of local ones.
+
+    SciPy's `Rotation` does the same, but importing it takes longer than a whole analysis.
+    """
+    trace = np.trace(axes, axis1=1, axis2=2)
+    outer = np.empty((len(axes), 4, 4))  # 4 q qᵀ
+    outer[:, 0, 0] = 1 + trace
+    outer[:, 0, 1:] = outer[:, 1:, 0] = (axes - axes.mT)[:, [1, 2, 0], [2, 0, 1]]
+    outer[:, 1:, 1:] = axes + axes.mT + (1 - trace)[:, None, None] * np.eye(3)
+    best = outer[np.arange(len(axes)), np.diagonal(outer, axis1=1, axis2=2).argmax(axis=1)]
+    return best / np.linalg.norm(best, axis=1, keepdims=True)

@@ -1,0 +1,1 @@
+"""The result of an analysis: recording it, summing it up, and its files."""

@@ -1,0 +1,131 @@
+"""An observer that keeps the history of a run, and follows the levels' demand and capacity."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from falsework.collapse.chain import Chain
+from falsework.collapse.failures import FailureLog
+from falsework.collapse.hinges import HingeFinder
+from falsework.collapse.levels import Levels
+from falsework.collapse.parts import Parts
+from falsework.kernels.layout import Floats
+from falsework.model.frame import DOFS
+from falsework.results.schema import BALANCE
+from falsework.results.shapes import Shapes
+from falsework.solver.stepper import Stepper
+
+
+class Recorder:
+    """`rows` has a list for each dataset of the result file, with an item a step."""
+
+    def __init__(self, stepper: Stepper) -> None:
+        self.stepper, mesh = stepper, stepper.mesh
+        self.parts = Parts(mesh)
+        self.levels = Levels(mesh, self.parts)
+        self.chain = Chain(self.levels.heights)
+        self.hinges = HingeFinder(mesh, self.parts)
+        self.failures = FailureLog(self.parts)
+        self.shapes = Shapes(mesh)
+        self.rows: dict[str, list[Any]] = defaultdict(list)
+        self.first_yield: list[float] = []  # the share of it that the worst element has reached
+        self.sudden: list[bool] = []  # whether something failed in the step
+        self._elements_in_part = np.maximum(np.bincount(stepper.structure.part_of_element), 1)
+        self._weight_pattern = mesh.actions.nodal[0, :, :3].sum(axis=0)
+        self.record()
+
+    @property
+    def damage(self) -> float:
+        return float(self.rows["energy/damage"][-1])
+
+    def record(self) -> None:
+        stepper, structure = self.stepper, self.stepper.structure
+        state, now = structure.committed, stepper.control.now
+        known = len(self.failures.rows)
+        hinged = self.hinges.update(state.beams, state.supports, now.time) if stepper.energies.plastic else []
+        self.failures.record(stepper.breaks, hinged, now.time, now.factor)
+        self.sudden.append(len(self.failures.rows) > known)
+        self.first_yield.append(float(state.report("first_yield").max()))
+
+        elastic, plastic = (
+            structure.by_part(state.report("elastic")),
+            structure.by_part(state.report("plastic")),
+        )
+        kinetic, carried = structure.kinetic_by_part(stepper.integrator.velocity)
+        damage = self.failures.damage(elastic, plastic, stepper.fracture)
+        by_part = {"elastic": elastic, "plastic": plastic, "released": damage - plastic, "kinetic": kinetic}
+        forces = np.concatenate([state.beams["q"][:, 0], state.bars["force"], np.zeros(len(state.supports))])
+        axial = structure.by_part(forces) / self._elements_in_part
+        by_level = {name: self.parts.by_level(values) for name, values in by_part.items()}
+        demands = {
+            "internal": self.parts.by_level((elastic + plastic + stepper.fracture) * self.failures.standing)[1:],
+            "kinetic_above": carried + np.cumsum(by_level["kinetic"])[:-1],
+            "capacity": self.levels.capacity(axial, self.failures.standing),
+            "weight_above": self.levels.weight_above(stepper.load),
+        }
+        row: dict[str, Any] = {
+            "time": now.time,
+            "load_factor": now.factor,
+            "total_load": np.linalg.norm(stepper.load[:, :3].sum(axis=0) - now.constant * self._weight_pattern),
+            "monitor": self._monitor(),
+            "failed_count": self.failures.failed_count,
+            "energy/damage": damage.sum(),
+            "energy/released": by_part["released"].sum(),
+            "levels/demand": self.chain.update(*demands.values()),
+            "parts/axial_force": axial.astype(np.float32),
+            "supports/reaction": self._reactions().astype(np.float32),
+            **{f"energy/{name}": getattr(stepper.energies, name) for name in BALANCE},
+            **{f"parts/{name}": values.astype(np.float32) for name, values in by_part.items()},
+            **{f"levels/{name}": values[1:] for name, values in by_level.items()},
+            **{f"levels/{name}": values for name, values in demands.items()},
+        }
+        for path, value in row.items():
+            self.rows[path].append(value)
+        self.shapes.offer(stepper.steps, state)
+
+    def _monitor(self) -> float:
+        mesh, state = self.stepper.mesh, self.stepper.structure.committed
+        if mesh.frame.monitor is None:
+            return np.nan
+        node, axis = mesh.node_index[mesh.frame.monitor.node], DOFS.index(mesh.frame.monitor.dof)
+        if axis < 3:
+            return float(state.displacement[node, axis])
+        cosine, sine = state.rotation[node, 0], state.rotation[node, 1:]
+        size = np.linalg.norm(sine)
+        return float(2 * np.arctan2(size, cosine) * sine[axis - 3] / (size or 1.0))
+
+    def _reactions(self) -> Floats:
+        """What each support puts on the structure, through its fixings and its springs."""
+        stepper, state = self.stepper, self.stepper.structure.committed
+        nodes = stepper.mesh.supports.records["node"]
+        return (state.force[nodes] - stepper.load[nodes]) * stepper.mesh.fixed[nodes] - state.supports["force"]
+
+    def arrays(self) -> dict[str, Any]:
+        """Every dataset that needs no knowledge of how the run ended."""
+        mesh, parts = self.stepper.mesh, self.parts
+        self.shapes.offer(self.stepper.steps, self.stepper.structure.committed, last=True)
+        arrays = {path: np.array(self.rows.pop(path)) for path in list(self.rows)}
+        arrays["pressure"] = arrays["load_factor"] * (mesh.frame.unit_pressure or np.nan)
+        hinges, failures = self.hinges.hinges, self.failures.rows
+        return arrays | {
+            "levels/height": self.levels.heights,
+            "parts/id": np.array(parts.ids, object),
+            "parts/type": np.array(parts.types, object),
+            "parts/level_number": parts.levels,
+            "supports/node": np.array([support.node for support in mesh.frame.supports], object),
+            "supports/at": mesh.points[mesh.supports.records["node"]],
+            "mesh/points": mesh.points,
+            "mesh/elements": np.concatenate([mesh.beams.records["nodes"], mesh.bars.records["nodes"]]),
+            "mesh/element_part": np.concatenate([mesh.beams.part, mesh.bars.part]),
+            "mesh/node_id": np.array(list(mesh.node_index), object),
+            "mesh/node_point": np.array(list(mesh.node_index.values())),
+            "hinges/member": np.array([parts.ids[hinge.part] for hinge in hinges], object),
+            "hinges/level_number": np.array([parts.levels[hinge.part] for hinge in hinges], int),
+            "hinges/position": np.array([hinge.position for hinge in hinges], float),
+            "hinges/time": np.array([hinge.time for hinge in hinges], float),
+            **{f"failures/{key}": np.array([row[key] for row in failures], object) for key in ("id", "type", "cause")},
+            **{f"failures/{key}": np.array([row[key] for row in failures], float) for key in ("time", "load_factor")},
+            "failures/level_number": np.array([-1 if row["level"] is None else row["level"] for row in failures], int),
+            **self.shapes.arrays(),
+        }

@@ -1,0 +1,97 @@
+"""What `analyse` returns and `read` reads."""
+
+import os
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from falsework.errors import InputError
+from falsework.model.base import suggestion
+from falsework.model.files import Model, from_toml, to_toml
+from falsework.results.schema import DATASETS, LEVEL_ENERGIES, PART_ENERGIES
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Result:
+    """One analysis.
+
+    Attributes
+    ----------
+    summary
+        The dict that ``--json`` prints.
+    arrays
+        Every dataset of the result file, by its path, such as ``arrays["levels/demand"]``.
+    """
+
+    def __init__(self, model: Model | str, summary: dict[str, Any], arrays: dict[str, Any]) -> None:
+        self._model, self.summary, self.arrays = model, summary, arrays
+
+    def __repr__(self) -> str:
+        return f"<Result {self.summary['name']!r}: {self.summary['status']}>"
+
+    @cached_property
+    def model(self) -> Model:
+        """The tower or frame that was analysed."""
+        return from_toml(self._model, "the result's model") if isinstance(self._model, str) else self._model
+
+    @cached_property
+    def history(self) -> "pd.DataFrame":
+        """A row a step: time, load, monitor, F_R and the total energies."""
+        paths = [path for path, (dimensions, _) in DATASETS.items() if dimensions == ("step",)]
+        return _table({path.removeprefix("energy/"): self.arrays[path] for path in paths}).rename_axis("step")
+
+    def levels(self, energy: str) -> "pd.DataFrame":
+        """One energy, such as "demand" or "plastic", with a row a step and a column a level."""
+        if energy not in LEVEL_ENERGIES:
+            raise InputError(f"levels have no energy '{energy}'; {suggestion(energy, LEVEL_ENERGIES)}")
+        columns = dict(enumerate(self.arrays[f"levels/{energy}"].T, start=1))
+        return _table(columns).rename_axis(index="step", columns="level")
+
+    @property
+    def failures(self) -> "pd.DataFrame":
+        """A row a failure, in order."""
+        return self._rows("failures", ("id", "type", "level_number", "time", "load_factor", "cause"))
+
+    @property
+    def hinges(self) -> "pd.DataFrame":
+        """A row for each plastic hinge in a column, in order."""
+        return self._rows("hinges", ("member", "level_number", "position", "time"))
+
+    @property
+    def parts(self) -> "pd.DataFrame":
+        """A row for each member and support, with its energies and axial force at the last step."""
+        last = {name: self.arrays[f"parts/{name}"][-1].astype(float) for name in (*PART_ENERGIES, "axial_force")}
+        table = self._rows("parts", ("id", "type", "level_number"))
+        return table.assign(**last, damage=last["plastic"] + last["released"])
+
+    def displacement(self, node: str) -> Any:
+        """The last ux, uy and uz of one of the frame's nodes."""
+        names = self.arrays["mesh/node_id"].tolist()
+        if node not in names:
+            raise InputError(f"the model has no node '{node}'; {suggestion(node, names)}")
+        return self.arrays["shapes/displacement"][-1, self.arrays["mesh/node_point"][names.index(node)]].astype(float)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the HDF5 file. An earlier file at `path` stays whole until the new one is."""
+        from falsework.results.hdf5 import write_file
+
+        text = self._model if isinstance(self._model, str) else to_toml(self._model)
+        write_file(Path(path), text, self.summary, self.arrays)
+
+    def _rows(self, group: str, names: tuple[str, ...]) -> "pd.DataFrame":
+        return _table({name.removesuffix("_number"): self.arrays[f"{group}/{name}"] for name in names})
+
+
+def read(path: str | os.PathLike[str]) -> Result:
+    """Read a result file."""
+    from falsework.results.hdf5 import read_file
+
+    return Result(*read_file(Path(path)))
+
+
+def _table(columns: dict[Any, Any]) -> "pd.DataFrame":
+    import pandas as pd  # a third of a second, which a plain run need not pay
+
+    return pd.DataFrame(columns)

@@ -1,0 +1,136 @@
+"""From a run's history to its summary and its fragility index."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from falsework.collapse.chain import find_collapse
+from falsework.collapse.indices import fragility_history, robustness_index, weighted_damage
+from falsework.model.files import Model
+from falsework.model.plausibility import implausible_values
+from falsework.model.tower import Tower
+from falsework.model.units import GRAVITY, TONNES_PER_MM3
+from falsework.results.recorder import Recorder
+
+_BALANCE_LIMIT = 0.01
+_STILL = 1e-5  # kinetic energy over external work
+
+
+class Ending(NamedTuple):
+    status: str  # collapsed, survived, peak or solver_failed
+    reason: str
+    warning: str | None = None
+
+
+def summarise(model: Model, recorder: Recorder, arrays: dict[str, Any], ending: Ending) -> dict[str, Any]:
+    """Return the summary, and add F_R to `arrays`. What the run did not establish is None."""
+    stepper = recorder.stepper
+    work = float(np.abs(arrays["energy/external_work"]).max())
+    residual = float(np.abs(arrays["energy/residual"]).max() / work) if work else 0.0
+    warnings = implausible_values(model) + ([ending.warning] if ending.warning else [])
+    if residual > _BALANCE_LIMIT:
+        warnings.append(f"the energy balance is out by {residual:.1%}; run again with analysis.refine = 2")
+    if recorder.chain.complete and stepper.energies.kinetic < _STILL * work and not recorder.sudden[-1]:
+        warnings.append(
+            "a level's demand reached its capacity while the structure still stood, so the peak is a lower bound"
+        )
+    if ending.status == "collapsed" and arrays["load_factor"].max() == 0:
+        warnings.append("the structure collapsed before any of the leading action was applied")
+    return {
+        "name": model.name,
+        "kind": model.kind,
+        "status": ending.status,
+        "ended_by": ending.reason,
+        **_loads(model, recorder, arrays, ending),
+        **_damage(recorder, arrays, ending),
+        "n_total": recorder.parts.element_count or None,
+        "failures": recorder.failures.rows,
+        "energy_residual": residual,
+        "equations": stepper.equations,
+        "steps": stepper.steps,
+        "iterations": stepper.iterations,
+        "warnings": warnings,
+    }
+
+
+def _loads(model: Model, recorder: Recorder, arrays: dict[str, Any], ending: Ending) -> dict[str, Any]:
+    factor = arrays["load_factor"]
+    step = int(np.abs(factor).argmax())  # the first at the peak, before the structure moves
+    legs = arrays["supports/reaction"][step, :, 2]
+    peak = {
+        "peak_load_factor": factor[step],
+        "peak_pressure": arrays["pressure"][step],
+        "peak_total_load": arrays["total_load"][step],
+        "peak_leg_load": legs.max() if len(legs) else math.nan,
+        "concrete_depth": math.nan,
+    }
+    if isinstance(model, Tower):
+        peak["concrete_depth"] = peak["peak_pressure"] / (model.loads.concrete_density * TONNES_PER_MM3 * GRAVITY)
+    peaked = ending.status in ("collapsed", "peak")
+    loads = {key: float(value) if peaked and math.isfinite(value) else None for key, value in peak.items()}
+    reached = np.maximum.accumulate(recorder.first_yield)
+    first = int(np.searchsorted(reached, 1.0))
+    yielded = None
+    if first < len(reached):
+        yielded = float(np.interp(1.0, reached[first - 1 : first + 1], factor[first - 1 : first + 1]))
+    return loads | {"first_yield_load_factor": yielded, "final_load_factor": float(factor[-1])}
+
+
+def _first_failure(recorder: Recorder, arrays: dict[str, Any]) -> float | None:
+    """D_1st. Plastic strain starts from nothing, but a brittle failure releases its energy at once."""
+    damage = arrays["energy/damage"]
+    if recorder.stepper.mesh.frame.collapse.first_failure == "element":
+        steps = np.flatnonzero(recorder.sudden)
+    else:
+        steps = np.flatnonzero(damage > 0)
+        if len(steps) and arrays["energy/plastic"][steps[0]] > 0:
+            return 0.0
+    return float(damage[steps[0]]) if len(steps) else None
+
+
+def _damage(recorder: Recorder, arrays: dict[str, Any], ending: Ending) -> dict[str, Any]:
+    keys = "D_1st D_uc D_c I_R I_R_alpha I_R_weighted F_R n_uc t_uc collapse_level arrested_at fall_energy"
+    found: dict[str, Any] = dict.fromkeys(keys.split())
+    damage, rules = arrays["energy/damage"], recorder.stepper.mesh.frame.collapse
+    arrays["fragility"] = np.full(len(damage), np.nan)
+    if ending.status == "solver_failed":
+        return found
+    D_1st = found["D_1st"] = _first_failure(recorder, arrays)
+    D_c = found["D_c"] = recorder.levels.collapse_energy()
+    if D_c is None:
+        return found
+    histories = (arrays[f"levels/{name}"] for name in ("internal", "kinetic_above", "capacity", "weight_above"))
+    collapse = find_collapse(*histories, recorder.levels.heights, recorder.sudden)  # type: ignore[call-arg]
+    found |= {"collapse_level": collapse.first_level, "arrested_at": collapse.arrested_at}
+    steps, count = np.arange(len(damage)), recorder.parts.element_count
+    position = collapse.position
+    if rules.damage_limit and damage[-1] >= rules.damage_limit:
+        at_limit = float(np.interp(rules.damage_limit, damage[-2:], steps[-2:]))
+        position = at_limit if position is None else min(position, at_limit)
+    last_step = None if position is None else math.ceil(position)
+    shares = np.minimum(arrays["failed_count"] / count, 1.0)
+    arrays["fragility"] = fragility_history(
+        arrays["load_factor"], damage, D_1st, D_c, last_step, shares if rules.fragility_alpha else 1.0
+    )
+    found["F_R"] = None if ending.status == "peak" else float(arrays["fragility"][-1])
+    if position is None:
+        return found
+
+    D_uc, n_uc = float(np.interp(position, steps, damage)), int(arrays["failed_count"][int(position)])
+    # If the levels gave way before any element had failed, their fall is the first failure.
+    D_1st = found["D_1st"] = D_uc if D_1st is None else min(D_1st, D_uc)
+    by_part = arrays["parts/plastic"][-2:].astype(float) + arrays["parts/released"][-2:]
+    extra = [weighted_damage(row, recorder.parts.weights - 1) for row in by_part]
+    weighted = max(D_uc + float(np.interp(position, steps[-2:], extra)), 0.0)
+    if collapse.first_level and collapse.first_level < len(recorder.levels.heights):
+        level = collapse.first_level - 1
+        found["fall_energy"] = float(arrays["levels/weight_above"][-1, level] * recorder.levels.heights[level])
+    return found | {
+        "D_uc": D_uc,
+        "n_uc": n_uc,
+        "t_uc": float(np.interp(position, steps, arrays["time"])),
+        "I_R": robustness_index(D_uc, D_1st, D_c),
+        "I_R_alpha": robustness_index(D_uc, D_1st, D_c, float(shares[int(position)])),
+        "I_R_weighted": robustness_index(weighted, D_1st, D_c),
+    }

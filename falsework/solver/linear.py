@@ -1,0 +1,191 @@
+"""The unloaded structure with its play closed: mechanisms, linear response and elastic buckling."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.linalg import eigh
+from scipy.sparse.linalg import LinearOperator, eigsh
+
+from falsework.errors import InputError, MechanismError
+from falsework.kernels import assembly
+from falsework.kernels.layout import SCRATCH, Floats
+from falsework.mesh.build import Mesh
+from falsework.model.frame import DOFS
+from falsework.solver.structure import Structure
+
+_MECHANISM = 1e-13  # a mode's stiffness over its diagonal terms; rounding gives 1e-16, slender strips 1e-10
+_PROBE = 1e-7  # rad: a motion small enough to be linear
+_LARGE_MOTION = 0.1  # rad, or share of the structure's size
+
+
+@dataclass(frozen=True)
+class Buckling:
+    """The load factor at which the elastic structure buckles, and its mode at the frame's nodes."""
+
+    load_factor: float
+    mode: dict[str, Floats]  # ux uy uz rx ry rz; the largest translation anywhere is 1
+    lines: list[tuple[Floats, Floats]]  # each member's points, and their translations
+
+
+@dataclass(frozen=True)
+class LinearResponse:
+    motion: Floats  # node × 6
+    beam_forces: Floats  # beam × 6
+    bar_forces: Floats
+    first_yield: float  # the share of the first yield that the load reaches
+
+
+class LinearModel:
+    """Raises `MechanismError` for a structure that can move freely."""
+
+    def __init__(self, mesh: Mesh) -> None:
+        laws, supports = mesh.laws.copy(), mesh.supports.records.copy()
+        laws["play"] = supports["plate_play"] = 0.0
+        self.mesh = replace(mesh, laws=laws, supports=replace(mesh.supports, records=supports))
+        self.structure = structure = Structure(self.mesh)
+        self.matrix, self.free = structure.matrix, structure.free
+        usual, structure.scratch = structure.scratch, np.zeros(max(len(mesh.beams.records), 1), SCRATCH)
+        structure.evaluate(np.zeros_like(self.free))
+        self.basic_stiffness = structure.scratch["k"][: len(mesh.beams.records)].copy()
+        structure.scratch = usual
+        self.stiffness = self.matrix.blocks.copy()
+        self._refuse_mechanism()
+
+    def _refuse_mechanism(self) -> None:
+        diagonal = self.matrix.diagonal()
+        typical = np.repeat([diagonal[:, :3].max(), diagonal[:, 3:].max()], 3)
+        loaded = np.abs(self.mesh.actions.nodal).max(axis=0) > 0
+        # A node where only pins meet may turn freely, so long as no moment acts on it.
+        matters = (self.free > 0) & (loaded | (np.arange(6) < 3))
+        loose = matters & (diagonal <= _MECHANISM * typical)
+        loose[:, 3:] |= loaded[:, 3:] & (self.free + self.mesh.fixed == 0)[:, 3:]
+        if loose.any():
+            raise self._mechanism(loose * 1.0)
+        self.matrix.add_diagonal(0.01 * _MECHANISM * diagonal)
+        self.matrix.hold(self.free)
+        self.matrix.factorise()
+        weight = diagonal * self.free
+        mode = np.random.default_rng(0).normal(size=weight.shape) / np.sqrt(weight + 1e-300)
+        for _ in range(3):  # inverse iteration
+            pushed = weight * mode / np.sqrt(np.vdot(weight * mode, mode) + 1e-300)
+            mode = self.matrix.solve(pushed)
+        if weight.any() and not abs(np.vdot(mode, pushed)) > _MECHANISM * np.vdot(weight * mode, mode):
+            raise self._mechanism(np.abs(np.nan_to_num(mode)) * np.repeat([1.0, 1e-3 * self.mesh.size], 3))
+
+    def _mechanism(self, motion: Floats) -> MechanismError:
+        named = list(self.mesh.node_index.values())
+        motion[named] *= 100  # users know their own nodes
+        node, dof = np.unravel_index(motion.argmax(), motion.shape)
+        return MechanismError(
+            f"{self.mesh.frame.name}: the structure is a mechanism: {self.mesh.node_label(int(node))} moves freely "
+            f"in {DOFS[dof]}; add a support, a member or a joint stiffness that holds it"
+        )
+
+    def respond(self, amplitudes: Floats) -> LinearResponse:
+        """The first-order response to the mesh's load patterns at these amplitudes. Needs the elastic factors."""
+        structure, actions = self.structure, self.mesh.actions
+        ground = np.tensordot(amplitudes, actions.ground, 1)
+        load = np.tensordot(amplitudes, actions.nodal, 1)
+        laws, supports = structure.committed.supports["laws"][:, :3], self.mesh.supports.records
+        springs = np.where(laws < 0, 0.0, self.mesh.laws["stiffness"][laws])
+        springs[:, 2] += supports["plate_bearing"]
+        load[supports["node"], :3] += springs * ground
+        motion = self.matrix.solve(load * self.free) * self.free
+        small = _PROBE / (self.reach(motion) or 1.0)
+        sides = []
+        for share in (-small, small):  # the difference cancels second-order forces
+            structure.revert()
+            structure.ground = share * ground
+            structure.evaluate(share * motion)
+            sides.append((structure.trial.beams["q"] / share, structure.trial.bars["force"] / share))
+        beams, bars = ((first + second) / 2 for first, second in zip(*sides, strict=True))
+        return LinearResponse(motion, beams, bars, float(structure.trial.report("first_yield").max()) / small)
+
+    def reach(self, motion: Floats) -> float:
+        """The largest rotation, or translation over the structure's size."""
+        return float(max(np.abs(motion[:, :3]).max() / self.mesh.size, np.abs(motion[:, 3:]).max()))
+
+    def geometric_stiffness(self, response: LinearResponse) -> Floats:
+        """The blocks that the response's member forces add to the stiffness."""
+        mesh, state, blocks = self.mesh, self.structure.committed, np.zeros_like(self.stiffness)
+        beams, bars, diagonal = mesh.beams.records, mesh.bars.records, mesh.pattern.starts
+        scratch = np.zeros(len(beams), SCRATCH)
+        for first, inertia in ((2, "EIy"), (4, "EIz")):
+            pair = slice(first, first + 2)
+            k = self.basic_stiffness[:, pair, pair]
+            rate = response.beam_forces[:, 0] * beams["length"] ** 3 / mesh.sections[inertia][beams["section"]] ** 2
+            scratch["k"][:, pair, pair] = rate[:, None, None] * k @ (np.array([[8, -7], [-7, 8]]) / 360) @ k
+        unused = np.zeros_like(state.force)
+        assembly.add_stressed_beams(
+            beams, response.beam_forces, state.displacement, state.rotation, diagonal, unused, blocks, scratch
+        )
+        x = bars["chord"] / bars["length"][:, None]
+        across = (response.bar_forces / bars["length"])[:, None, None] * (np.eye(3) - x[:, :, None] * x[:, None])
+        for slots, sign in (
+            (diagonal[bars["nodes"][:, 0]], 1),
+            (diagonal[bars["nodes"][:, 1]], 1),
+            (bars["slot"], -1),
+        ):
+            np.add.at(blocks[:, :3, :3], slots, sign * across)
+        return blocks
+
+    def _factorise(self, blocks: Floats) -> int:
+        self.matrix.blocks[...] = blocks
+        self.matrix.hold(self.free)
+        return self.matrix.factorise()
+
+    def _leading(self) -> Floats:
+        actions = self.mesh.actions
+        last = actions.last_load_factor
+        return actions.amplitudes(0.0, last) / last if 0 < last < np.inf else actions.amplitudes(0.0, 1e12) / 1e12
+
+    def load_scale(self) -> float:
+        """Roughly the load factor at which the structure yields, buckles or moves far: the ramp's yardstick."""
+        response = self.respond(self._leading())
+        scale = 1 / max(response.first_yield, self.reach(response.motion) / _LARGE_MOTION, 1e-300)
+        if scale > 1e290:
+            return min(self.mesh.actions.last_load_factor, 1.0)
+        geometric = self.geometric_stiffness(response)
+        for _ in range(60):
+            if not self._factorise(self.stiffness + scale * geometric):
+                break
+            scale /= 2
+        self._factorise(self.stiffness)
+        return min(scale, self.mesh.actions.last_load_factor)
+
+    def buckling(self) -> Buckling:
+        """The lowest positive buckling factor of the leading action, with the constant actions in place."""
+        mesh, shape = self.mesh, self.free.shape
+        constant = self.geometric_stiffness(self.respond(mesh.actions.amplitudes(1.0, 0.0)))
+        leading = self.geometric_stiffness(self.respond(self._leading()))
+        free = np.flatnonzero(self.free)
+        sparse = []
+        for blocks in (-leading, self.stiffness + constant):
+            self.matrix.blocks[...] = blocks
+            sparse.append(self.matrix.to_scipy()[free][:, free])
+        unstable = self._factorise(self.stiffness + constant)
+        if unstable:
+            raise InputError(f"{mesh.frame.name}: the structure buckles under its constant actions alone; stiffen it")
+
+        def spread(vector: Floats) -> Floats:
+            whole = np.zeros(self.free.size)
+            whole[free] = vector.ravel()
+            return whole.reshape(shape)
+
+        if len(free) < 200:
+            values, vectors = eigh(sparse[0].toarray(), sparse[1].toarray())
+        elif leading.any():
+            inverse = LinearOperator(sparse[0].shape, lambda x: self.matrix.solve(spread(x)).ravel()[free], dtype=float)
+            start = np.random.default_rng(0).normal(size=len(free))
+            values, vectors = eigsh(sparse[0], 2, sparse[1], which="LA", Minv=inverse, v0=start, tol=1e-9)
+        else:
+            values = vectors = np.zeros(1)
+        self._factorise(self.stiffness)
+        buckles = len(values) and values[-1] > 1e-9 * np.abs(values).max()
+        mode = spread(vectors[:, -1]) if buckles else np.zeros(shape)
+        mode /= mode[:, :3].flat[np.abs(mode[:, :3]).argmax()] or 1.0
+        return Buckling(
+            float(1 / values[-1]) if buckles else np.inf,
+            {name: mode[node] for name, node in mesh.node_index.items()},
+            [(mesh.points[chain], mode[chain, :3]) for chain in mesh.chains],
+        )

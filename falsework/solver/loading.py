@@ -1,0 +1,112 @@
+"""Load control: constant actions first, then the leading action, held while the structure gathers speed."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from falsework.errors import InputError
+from falsework.mesh.build import Mesh
+from falsework.model.frame import Event
+
+_CONSTANT_SHARE = 0.1  # of the ramp time, in which constant actions are applied, before time zero
+_REST_SHARE = 0.05  # of the ramp time, for which a held structure must stay still
+# Kinetic energy over external work. A steady ramp stays under the first, so it is not held at every other step.
+_GATHERING_SPEED = 1e-5
+_MOVING = 1e-7
+
+
+class Loading(NamedTuple):
+    time: float
+    constant: float  # share of the constant actions
+    factor: float
+
+
+class LoadControl:
+    """Says where the load goes in the next step. `scale` is the load factor reached in one ramp time."""
+
+    def __init__(self, mesh: Mesh, scale: float) -> None:
+        settings = self._settings = mesh.frame.analysis
+        self._lead_in = _CONSTANT_SHARE * settings.ramp_time
+        self.now = Loading(-self._lead_in, 0.0, 0.0) if mesh.actions.has_constant else Loading(0.0, 1.0, 0.0)
+        self._history = np.array(settings.history).T if settings.history else None
+        self._events = sorted(mesh.frame.events, key=lambda event: event.at)
+        given = settings.max_load_factor
+        self.limit = min(np.inf if given is None else given, mesh.actions.last_load_factor)
+        if self._events and (self._history is not None or self._events[-1].at > self.limit):
+            raise InputError(
+                f"{mesh.frame.name}: events: each must lie on the ramp, at a load factor of at most {self.limit:g}; "
+                "lower its at, and give no analysis.history"
+            )
+        self._scale = min(scale, self.limit)
+        self.held = False
+        self.in_event = False
+        self._still_since: float | None = None
+
+    @property
+    def has_target(self) -> bool:
+        """Whether the user has said how far to load."""
+        return self._history is not None or self.limit < np.inf
+
+    @property
+    def _stop(self) -> float:
+        return self._events[0].at if self._events else self.limit
+
+    @property
+    def _rate(self) -> float:
+        waiting = self.held or self.in_event or self.now.factor >= self._stop
+        return 0.0 if waiting else max(self._scale, self.now.factor) / self._settings.ramp_time
+
+    @property
+    def is_rising(self) -> bool:
+        return self.now.time < 0 or self._history is not None or self._rate > 0
+
+    def time_to_corner(self) -> float:
+        """The time until the load changes course."""
+        time = self.now.time
+        if time < 0:
+            return -time
+        if self._history is not None:
+            return float(self._history[0, np.searchsorted(self._history[0], time, "right")]) - time
+        return (self._stop - self.now.factor) / self._rate if self._rate else math.inf
+
+    def after(self, step: float) -> Loading:
+        time, at_corner = self.now.time + step, step >= self.time_to_corner()
+        if self.now.time < 0:
+            return Loading(0.0, 1.0, 0.0) if at_corner else Loading(time, 1 + time / self._lead_in, 0.0)
+        if self._history is not None:
+            if at_corner:
+                time = float(self._history[0, np.abs(self._history[0] - time).argmin()])
+            return Loading(time, 1.0, float(np.interp(time, *self._history)))
+        return Loading(time, 1.0, self._stop if at_corner else self.now.factor + self._rate * step)
+
+    def advance(self, loading: Loading, kinetic: float, last_kinetic: float, work: float, unstable: bool) -> None:
+        """Take the step to `loading`, and decide from the energies whether to hold the next one."""
+        rose = loading[1:] != self.now[1:]
+        self.now = loading
+        moving = kinetic > _MOVING * abs(work) + 1e-20
+        self.held = unstable or kinetic > max(last_kinetic, _GATHERING_SPEED * abs(work)) + 1e-20
+        if rose or moving or unstable:
+            self._still_since = None
+        elif self._still_since is None:
+            self._still_since = loading.time
+        self.in_event = self.in_event and not self._at_rest
+
+    @property
+    def _at_rest(self) -> bool:
+        since = self._still_since
+        return since is not None and self.now.time - since >= _REST_SHARE * self._settings.ramp_time
+
+    def due_events(self) -> list[Event]:
+        """Hand over the events that happen now."""
+        if not (self._events and self._at_rest and self.now.time >= 0 and self.now.factor >= self._stop):
+            return []
+        due = [event for event in self._events if event.at == self._stop]
+        self._events, self.in_event, self._still_since = self._events[len(due) :], True, None
+        return due
+
+    @property
+    def finished(self) -> bool:
+        if self._history is not None:
+            return bool(self.now.time >= self._history[0, -1])
+        return self.now.factor >= self.limit and self._at_rest and not self._events

@@ -1,0 +1,89 @@
+"""Newton's method with a line search, for one time step."""
+
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+
+from falsework.kernels import motion
+from falsework.kernels.layout import Floats
+from falsework.solver.structure import Structure
+
+TOLERANCE = 1e-8  # the energy of the next correction, over the energy in the structure
+_SLOPE_LEFT = 0.8  # a correction is shortened if the energy then rises faster than this share of its first fall
+_MAX_SPIN = 0.3  # rad, in one correction
+
+
+class Verdict(Enum):
+    CONVERGED = "converged"
+    UNSTABLE = "found only an unstable state"
+    DIVERGED = "did not converge"
+
+
+class Solution(NamedTuple):
+    verdict: Verdict
+    increment: Floats
+    iterations: int
+
+
+class Equations:
+    """load = internal force + inertia × increment, on the free directions."""
+
+    def __init__(self, structure: Structure, load: Floats, inertia: Floats) -> None:
+        self.structure, self.load, self.inertia = structure, load, inertia
+        self.residual = np.empty_like(load)
+        self.evaluations = 0
+
+    def evaluate(self, increment: Floats) -> bool:
+        s = self.structure
+        self.evaluations += 1
+        if not s.evaluate(increment):
+            return False
+        starts, blocks = s.mesh.pattern.starts, s.matrix.blocks
+        motion.add_inertia(self.load, s.trial.force, self.inertia, increment, s.free, starts, blocks, self.residual)
+        return True
+
+
+def equilibrate(equations: Equations, increment: Floats, energy: float, max_iterations: int) -> Solution:
+    """Correct `increment` until the trial state is in equilibrium. `energy` sets the scale of the tolerance."""
+    matrix, residual = equations.structure.matrix, equations.residual
+    if not equations.evaluate(increment):
+        return Solution(Verdict.DIVERGED, increment, 1)
+    indefinite = 0
+    for iteration in range(1, max_iterations + 1):
+        unstable = matrix.factorise()
+        correction = matrix.solve(residual)
+        slope = float(np.vdot(correction, residual))
+        indefinite += unstable > 0
+        if indefinite > 2 or not np.isfinite(slope):
+            break
+        if iteration == 1:
+            energy = max(energy, abs(slope))
+        if slope < 0:  # Newton heads for a saddle; the other way is downhill
+            correction, slope = -correction, -slope
+        moved = _search(equations, increment, correction, slope, TOLERANCE * energy)
+        if moved is None:
+            break
+        increment = moved
+        # The old factors judge the new residual, which saves a factorisation.
+        if abs(np.vdot(matrix.solve(residual), residual)) <= TOLERANCE * energy:
+            return Solution(Verdict.UNSTABLE if unstable else Verdict.CONVERGED, increment, iteration)
+    return Solution(Verdict.UNSTABLE if indefinite > 2 else Verdict.DIVERGED, increment, iteration)
+
+
+def _search(equations: Equations, start: Floats, correction: Floats, slope: float, negligible: float) -> Floats | None:
+    """Move along `correction`, stopping short if the energy turns steeply upward."""
+    moved = np.empty_like(start)
+    share = min(1.0, _MAX_SPIN / (np.abs(correction[:, 3:]).max() + 1e-300))
+    valid = False
+    for _ in range(5):
+        motion.extend(start, correction, share, moved)
+        valid = equations.evaluate(moved)
+        if not valid:
+            share /= 4
+            continue
+        now = float(np.vdot(correction, equations.residual))
+        if now >= -_SLOPE_LEFT * slope - negligible:
+            break
+        share *= max(slope / (slope - now), 0.2)
+    return moved if valid else None

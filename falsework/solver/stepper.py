@@ -1,0 +1,267 @@
+"""Implicit dynamics with an adaptive step, from the unloaded structure through every failure."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from falsework.errors import InputError, SolverError
+from falsework.kernels.layout import Floats
+from falsework.mesh.build import Mesh
+from falsework.model.frame import Event
+from falsework.model.units import GRAVITY
+from falsework.solver.breakage import Break, break_spent_elements
+from falsework.solver.events import apply_event
+from falsework.solver.integrator import MAX_GROWTH, Integrator
+from falsework.solver.linear import LinearModel
+from falsework.solver.loading import LoadControl, Loading
+from falsework.solver.newton import Equations, Verdict, equilibrate
+from falsework.solver.structure import Structure
+
+# Step limits at refine = 1.
+_LONGEST_STEP = 0.08  # of the ramp time
+_SHORTEST_STEP = 1e-10  # s
+_ENERGY_ERROR = 2e-3  # of the external work, in a step
+_ROTATION = 0.08  # rad, of any node in a step
+_PLASTIC_SHARE = 0.08  # of the external work, dissipated in a step
+_OVERSHOOT = {True: 0.002, False: 0.03}  # past the end of a law, while the load rises and while it is held
+_STEP_AFTER_BREAK = 1e-3  # s
+_DISTURBANCE = 1e-7  # of the loads: lets a perfect structure leave an unstable path
+
+
+@dataclass(frozen=True)
+class Energies:
+    """Totals since the start. Each is worked out on its own, so `residual` is a true check."""
+
+    external_work: float = 0.0
+    elastic: float = 0.0
+    plastic: float = 0.0
+    fracture: float = 0.0
+    kinetic: float = 0.0
+    viscous: float = 0.0
+    numerical: float = 0.0  # work against inertia that did not become kinetic energy
+
+    @property
+    def damping(self) -> float:
+        return self.viscous + self.numerical
+
+    @property
+    def residual(self) -> float:
+        return self.external_work - (self.elastic + self.plastic + self.fracture + self.kinetic + self.damping)
+
+
+class _Attempt(NamedTuple):
+    loading: Loading
+    load: Floats
+    mass: Floats
+    increment: Floats
+    velocity: Floats
+    inertia_force: Floats
+    energies: Energies
+    usage: Floats
+
+
+class Stepper:
+    """Each `advance` takes one step and commits it."""
+
+    def __init__(self, mesh: Mesh) -> None:
+        self.mesh, self.settings = mesh, mesh.frame.analysis
+        self.control = LoadControl(mesh, LinearModel(mesh).load_scale())
+        self.structure = Structure(mesh)
+        if not self.structure.mass.any():
+            raise InputError(f"{mesh.frame.name}: materials: the analysis is dynamic, so give a density above zero")
+        self.integrator = Integrator(self.structure.free.shape)
+        self.energies = Energies()
+        self.fracture = np.zeros(mesh.part_count)
+        self.load = np.zeros_like(self.structure.free)
+        self.breaks: list[Break] = []  # in the last step
+        self.equations = int(self.structure.free.sum())
+        self.steps = self.iterations = 0
+        self.unstable = False  # in statics, at the last step; only looked at once there is cause
+        self._suspect = False
+        self._disturbance: Floats | float = 0.0
+        self._mass = self.structure.mass
+        self._inertia_force = np.zeros_like(self.load)
+        self._ground = self.structure.ground
+        self._usage = self.structure.committed.report("usage")
+        self._care = 1.0  # under 1 while an event's first swings are followed closely
+        self._longest = (
+            min(_LONGEST_STEP * self.settings.ramp_time, self.settings.max_time_step or np.inf) / self.settings.refine
+        )
+        self._step = self._longest
+
+    def advance(self) -> None:
+        """Raises `SolverError` when no step, however short, succeeds."""
+        if self.steps >= self.settings.max_steps:
+            raise SolverError(f"the limit of {self.steps} steps was reached; raise analysis.max_steps")
+        self.breaks = []
+        if events := self.control.due_events():
+            self._apply_events(events)
+        growth = MAX_GROWTH
+        while True:
+            corner = self.control.time_to_corner()
+            step = corner if corner <= 1.05 * self._step else min(self._step, corner / 2)
+            attempt = self._attempt(step)
+            room = 0.25 if isinstance(attempt, Verdict) else self._room(attempt)
+            if room >= 0.7 and not isinstance(attempt, Verdict) and not self._overshoots(attempt):
+                break
+            self.structure.revert()
+            if not isinstance(attempt, Verdict):
+                room = min(max(0.9 * room, 0.05), self._share_to_failure(attempt.usage))
+            self._step, growth = step * room, 1.0
+            if self._step < _SHORTEST_STEP:
+                why = attempt.value if isinstance(attempt, Verdict) else "could not meet its error limits"
+                where = f", last in member '{self.structure.stuck_member}'" if self.structure.stuck_member else ""
+                raise SolverError(f"the iteration {why}, even in a step of {step:.1g} s{where}")
+        share = self._share_to_failure(attempt.usage) - 1
+        self._step = min(step * min(growth, room, share if share > 0 else np.inf), self._longest)
+        self._commit(step, attempt)
+
+    def _loads(self, loading: Loading) -> tuple[Floats, Floats]:
+        amplitudes = self.mesh.actions.amplitudes(loading.constant, loading.factor)
+        patterns, ground = self.structure.patterns, self.mesh.actions.ground
+        load = (amplitudes @ patterns.reshape(len(patterns), -1)).reshape(-1, 6) + self._disturbance
+        return load, (amplitudes @ ground.reshape(len(ground), -1)).reshape(-1, 3)
+
+    def _masses(self, load: Floats, loading: Loading) -> Floats:
+        structure = self.structure
+        if not self.settings.concrete_mass:
+            return structure.mass
+        structure.load_mass = np.maximum(loading.constant * structure.patterns[0, :, 2] - load[:, 2], 0) / GRAVITY
+        return structure.mass + structure.load_mass[:, None] * [1, 1, 1, 0, 0, 0]
+
+    def _attempt(self, step: float) -> _Attempt | Verdict:
+        structure, before, damping = self.structure, self.energies, self.settings.damping
+        loading = self.control.after(step)
+        load, structure.ground = self._loads(loading)
+        mass = self._masses(load, loading)
+        per_increment, known = self.integrator.inertia(step, damping)
+        equations = Equations(structure, load + mass * known, mass * per_increment)
+        self._last_inertia = equations.inertia
+        guess = self.integrator.predict(step) * structure.free
+        scale = before.elastic + before.kinetic + 1e-3 * before.plastic
+        verdict, increment, iterations = equilibrate(equations, guess, scale, self.settings.max_iterations)
+        self.iterations += iterations
+        if verdict is not Verdict.CONVERGED:
+            self._suspect |= verdict is Verdict.UNSTABLE
+            return verdict
+        increment *= structure.free
+        velocity, acceleration = self.integrator.rates(step, increment)
+        momentum, inertia_force = mass * velocity, mass * acceleration
+        kinetic = float(np.vdot(momentum, velocity)) / 2
+        old, new = structure.committed, structure.trial
+        settling = np.vdot((old.supports["force"] + new.supports["force"])[:, :3], self._ground - structure.ground)
+        dragged = np.vdot(momentum + self._mass * self.integrator.velocity, increment)
+        pushed = np.vdot(self._inertia_force + inertia_force, increment)
+        energies = Energies(
+            external_work=before.external_work + float(np.vdot(self.load + load, increment) + settling) / 2,
+            elastic=float(new.report("elastic").sum()),
+            plastic=float(new.report("plastic").sum()),
+            fracture=before.fracture,
+            kinetic=kinetic,
+            viscous=before.viscous + damping * float(dragged) / 2,
+            numerical=before.numerical + float(pushed) / 2 - (kinetic - before.kinetic),
+        )
+        return _Attempt(loading, load, mass, increment, velocity, inertia_force, energies, new.report("usage"))
+
+    def _room(self, attempt: _Attempt) -> float:
+        """The factor by which the step could grow, or must shrink, to meet its limits."""
+        old, new, refine = self.energies, attempt.energies, self.settings.refine
+        work = max(new.external_work, new.elastic + new.plastic + new.kinetic + new.fracture + new.viscous, 1e-20)
+        error = abs(new.residual - old.residual) + abs(new.numerical - old.numerical) / self._care
+        return min(
+            (_ENERGY_ERROR * work / (error + 1e-300)) ** (1 / 3) / refine,
+            _ROTATION / refine / (float(np.abs(attempt.increment[:, 3:]).max()) + 1e-300),
+            _PLASTIC_SHARE / refine * work / (abs(new.plastic - old.plastic) + 1e-300),
+        )
+
+    @property
+    def _overshoot(self) -> float:
+        return _OVERSHOOT[self.control.is_rising] / self.settings.refine
+
+    def _overshoots(self, attempt: _Attempt) -> bool:
+        return bool(attempt.usage.max() > 1 + self._overshoot)
+
+    def _share_to_failure(self, usage: Floats) -> float:
+        """How many of the attempted steps take the first element just past the end of its law."""
+        rate = np.maximum(usage - self._usage, 1e-300)
+        return float(((1 + self._overshoot / 2 - self._usage) / rate).min())
+
+    def _commit(self, step: float, attempt: _Attempt) -> None:
+        structure, last_kinetic = self.structure, self.energies.kinetic
+        structure.commit()
+        self.integrator.commit(step, attempt.increment, attempt.velocity)
+        self.load, self._mass, self._ground = attempt.load, attempt.mass, structure.ground
+        self._inertia_force, self.energies, self._usage = (
+            attempt.inertia_force,
+            attempt.energies,
+            attempt.usage,
+        )
+        self.steps += 1
+        self._care = min(1.0, self._care * 1.03)
+        structure.stuck_member = None
+        if self._suspect:
+            self._check_stability(attempt.energies.kinetic > max(last_kinetic, 1e-5 * attempt.energies.elastic))
+        broke = bool(attempt.usage.max() >= 1)
+        if broke:
+            stored = self._stored_by_part()
+            self.breaks += break_spent_elements(structure)
+            self._book_release(stored)
+        energies = self.energies
+        self.control.advance(
+            attempt.loading, energies.kinetic, last_kinetic, energies.external_work, self.unstable or broke
+        )
+
+    def _check_stability(self, running_away: bool) -> None:
+        """Look for a negative pivot without the inertia, which hides a slow instability from a short step."""
+        structure = self.structure
+        if running_away and self.unstable:
+            return
+        structure.matrix.add_diagonal(-self._last_inertia)
+        self._suspect = self.unstable = structure.matrix.factorise() > 0
+        if self.unstable and np.isscalar(self._disturbance):
+            pattern = np.random.default_rng(0).normal(size=self.load.shape) * [1, 1, 1, 0, 0, 0]
+            self._disturbance = _DISTURBANCE * np.abs(self.load[:, :3]).max() * pattern * structure.free
+
+    def _stored_by_part(self) -> Floats:
+        state, structure = self.structure.committed, self.structure
+        moving, _ = structure.kinetic_by_part(self.integrator.velocity)
+        return structure.by_part(state.report("elastic") + state.report("plastic")) + moving
+
+    def _book_release(self, stored_before: Floats) -> None:
+        """Settle the changed elements where they stand, and book the energy that left with them."""
+        structure, force_before = self.structure, self.structure.committed.force.copy()
+        structure.revert()
+        if not structure.evaluate(np.zeros_like(self.load)):
+            raise SolverError(f"member '{structure.stuck_member}' found no state once its joint had failed")
+        structure.commit()
+        state, velocity = structure.committed, self.integrator.velocity
+        self.fracture += stored_before - self._stored_by_part()
+        self.integrator.forget(structure.free)
+        self._mass = self._masses(self.load, self.control.now)
+        self._inertia_force = (self._inertia_force + force_before - state.force) * structure.free
+        self._usage = np.minimum(state.report("usage"), 1.0)
+        self._step = min(self._step, _STEP_AFTER_BREAK)
+        self.energies = replace(
+            self.energies,
+            elastic=float(state.report("elastic").sum()),
+            plastic=float(state.report("plastic").sum()),
+            fracture=float(self.fracture.sum()),
+            kinetic=float(np.vdot(self._mass * velocity, velocity)) / 2,
+        )
+
+    def _apply_events(self, events: list[Event]) -> None:
+        structure, velocity = self.structure, self.integrator.velocity
+        velocity[...] = 0.0  # the structure is at rest, to a ten-millionth of its energy
+        struck = np.zeros_like(velocity)
+        stored = self._stored_by_part()
+        for event in events:
+            self.breaks += apply_event(structure, event, struck)
+        self._book_release(stored)
+        velocity[...] = struck * structure.free
+        self.integrator.restart()
+        load, _ = self._loads(self.control.now)
+        self._inertia_force += (load - self.load) * structure.free
+        kinetic = float(np.vdot(self._mass * velocity, velocity)) / 2
+        self.energies = replace(self.energies, kinetic=kinetic, external_work=self.energies.external_work + kinetic)
+        self.load, self._care, self._step = load, 0.01, 1e-5

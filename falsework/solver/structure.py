@@ -1,0 +1,113 @@
+"""A mesh with its committed and trial states."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from falsework.kernels import assembly, motion
+from falsework.kernels.layout import SCRATCH, Floats, Records
+from falsework.mesh.build import Mesh
+from falsework.solver.matrix import BlockMatrix
+
+
+class State(NamedTuple):
+    displacement: Floats
+    rotation: Floats  # quaternions
+    force: Floats  # internal, by node
+    plastic_strain: Floats  # of every fibre
+    beams: Records
+    bars: Records
+    supports: Records
+
+    @property
+    def groups(self) -> tuple[Records, Records, Records]:
+        return self.beams, self.bars, self.supports
+
+    def report(self, field: str) -> Floats:
+        """A field that every element has: beams first, then bars, then supports."""
+        return np.concatenate([self.beams[field], self.bars[field], self.supports[field]])
+
+
+class Structure:
+    """Evaluates trial states. Only `commit` and `revert` move between the two states."""
+
+    def __init__(self, mesh: Mesh) -> None:
+        self.mesh = mesh
+        self.committed, self.trial = self._first_state(), self._first_state()
+        # As bytes, records copy ten times faster.
+        self._bytes = [
+            (old.view(np.uint8), new.view(np.uint8)) for old, new in zip(self.committed, self.trial, strict=True)
+        ]
+        self.matrix = BlockMatrix(mesh.pattern)
+        self.ground = np.zeros((len(mesh.supports.records), 3))
+        self.part_of_element = np.concatenate([mesh.beams.part, mesh.bars.part, mesh.supports.part])
+        self.carried_mass = mesh.carried_mass.copy()
+        self.patterns = mesh.actions.nodal.copy()
+        self.load_mass = np.zeros(len(mesh.points))  # of the concrete, where it is given inertia
+        self.stuck_member: str | None = None
+        self.scratch = np.zeros(1, SCRATCH)
+        self.refresh()
+
+    def _first_state(self) -> State:
+        mesh, count = self.mesh, len(self.mesh.points)
+        rotation = np.tile([1.0, 0.0, 0.0, 0.0], (count, 1))
+        states = (group.first_state.copy() for group in (mesh.beams, mesh.bars, mesh.supports))
+        return State(np.zeros((count, 3)), rotation, np.zeros((count, 6)), np.zeros(mesh.fibre_count), *states)
+
+    def refresh(self) -> None:
+        """Work out masses and free directions from the elements that are left. A node with none is held."""
+        mesh, count = self.mesh, len(self.mesh.points)
+        beams, bars = self.committed.beams["broken"] == 0, self.committed.bars["broken"] == 0
+        beam_ends = mesh.beams.records["nodes"][beams].ravel()
+        self.end_node = np.concatenate([beam_ends, mesh.bars.records["nodes"][bars].ravel()])
+        self.end_part = np.repeat(np.concatenate([mesh.beams.part[beams], mesh.bars.part[bars]]), 2)
+        self.end_mass = np.repeat(np.concatenate([mesh.beam_mass[beams], mesh.bar_mass[bars]]), 2, axis=0)
+        lumped = [np.bincount(self.end_node, column, count) for column in self.end_mass.T]
+        self.mass = np.repeat(np.column_stack([lumped[0] + self.carried_mass, lumped[1]]), 3, axis=1)
+        moves = (np.bincount(self.end_node, minlength=count) > 0) | (self.carried_mass > 0)
+        turns = np.bincount(beam_ends, minlength=count) > 0
+        self.free = np.repeat(np.column_stack([moves, turns]), 3, axis=1) * (1 - mesh.fixed)
+
+    def evaluate(self, increment: Floats) -> bool:
+        """Set the trial state, its forces and the tangent, at `increment` from the committed state.
+
+        Returns False, and names `stuck_member`, if a beam's own iteration fails.
+        """
+        mesh, old, new, blocks = self.mesh, self.committed, self.trial, self.matrix.blocks
+        target: Any = (mesh.pattern.starts, new.force, blocks)
+        motion.place(old.displacement, old.rotation, increment, new.displacement, new.rotation)
+        new.force.fill(0.0)
+        blocks.fill(0.0)
+        stuck = assembly.add_beams(
+            *(mesh.beams.records, mesh.sections, mesh.fibres, mesh.laws, old.beams, new.beams),
+            *(old.plastic_strain, new.plastic_strain, new.displacement, new.rotation, *target, self.scratch),
+        )
+        if stuck != assembly.ALL_CONVERGED:
+            self.stuck_member = mesh.frame.members[mesh.beams.part[stuck]].id
+            self.revert()  # its iteration starts from the last trial, which is now spoilt
+            return False
+        assembly.add_bars(mesh.bars.records, mesh.laws, old.bars, new.bars, new.displacement, *target)
+        assembly.add_supports(
+            *(mesh.supports.records, mesh.laws, old.supports, new.supports),
+            *(new.displacement, new.rotation, self.ground, *target, self.scratch),
+        )
+        return True
+
+    def commit(self) -> None:
+        for old, new in self._bytes:
+            old[...] = new
+
+    def revert(self) -> None:
+        for old, new in self._bytes:
+            new[...] = old
+
+    def kinetic_by_part(self, velocity: Floats) -> tuple[Floats, float]:
+        """The kinetic energy of each member and support, and that of the masses carried at nodes."""
+        per_mass = (velocity * velocity).reshape(-1, 2, 3) @ np.full(3, 0.5)
+        at_ends = np.einsum("ij,ij->i", self.end_mass, per_mass[self.end_node])
+        carried = (self.carried_mass + self.load_mass) @ per_mass[:, 0]
+        return np.bincount(self.end_part, at_ends, self.mesh.part_count), float(carried)
+
+    def by_part(self, values: Floats) -> Floats:
+        """Sum a value of each element over each member and support."""
+        return np.bincount(self.part_of_element, values, self.mesh.part_count)
