@@ -1,0 +1,83 @@
+"""Seeded ordinary towers, each of which must reach collapse with default settings.
+
+    python -m validation.generated_towers [-n 300] [--first 0]
+"""
+
+import argparse
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+
+import falsework
+
+BALANCE = 0.01
+
+
+def tower_changes(seed):
+    """The changes to A2 that make tower number `seed`. One in eight is perfect."""
+    rng = np.random.default_rng([2015, seed])
+
+    def spans(low, high):
+        count = rng.integers(1, 7)
+        return np.resize(rng.uniform(low, high, count if rng.random() < 0.5 else 1), count).round().tolist()
+
+    changes = {
+        "name": f"generated-{seed}",
+        "geometry.bays_x": spans(900, 2500),
+        "geometry.bays_y": spans(900, 2500),
+        "geometry.lifts": spans(500, 2000),
+        "geometry.top_jack": round(rng.uniform(50, 800)),
+        "geometry.base_jack": round(rng.uniform(50, 800)),
+        "geometry.bracing": str(rng.choice(["full", "perimeter", "none"])),
+        "deck.restraint": str(rng.choice(["free", "held"])),
+        "imperfections.eccentricity": rng.uniform(0, 55),
+        "imperfections.lean": rng.uniform(0, 0.01),
+        "joints.cuplok.bend_y.looseness": rng.uniform(0, 0.03) if rng.random() < 0.85 else 0.0,
+    }
+    if seed % 8 == 7:
+        changes |= {f"imperfections.{key}": 0.0 for key in ("eccentricity", "lean", "bow")}
+    return changes
+
+
+def run_tower(seed):
+    """The summary of a generated tower's run."""
+    return falsework.analyse(falsework.load("A2", tower_changes(seed))).summary
+
+
+def finished(summary):
+    return summary["status"] == "collapsed" and summary["energy_residual"] <= BALANCE
+
+
+def run_many(seeds, workers=None):
+    falsework.warm_up()
+    with ProcessPoolExecutor(workers) as pool:
+        return list(pool.map(run_tower, seeds))
+
+
+def describe(summaries):
+    """The outcome in a sentence or two."""
+    good = sum(map(finished, summaries))
+    steps = [summary["steps"] for summary in summaries]
+    text = (
+        f"{good} of {len(summaries)} generated towers end `collapsed` with the balance within {BALANCE:.0%}. "
+        f"The worst balance is {max(summary['energy_residual'] for summary in summaries):.2%}. "
+        f"The median run takes {np.median(steps):.0f} steps, and the longest {max(steps)}."
+    )
+    for warning, count in Counter(warning for summary in summaries for warning in summary["warnings"]).items():
+        text += f" {count} warn that {warning}."
+    return text
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("-n", type=int, default=300)
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--workers", type=int)
+    options = parser.parse_args()
+    results = run_many(range(options.first, options.first + options.n), options.workers)
+    for result in results:
+        if not finished(result):
+            print(result["name"], result["status"], result["ended_by"], f"{result['energy_residual']:.2%}")
+    print(describe(results))
+    raise SystemExit(not all(map(finished, results)))
