@@ -24,6 +24,8 @@ _HOMES = {
     "model.sections": ("Material", "Section"),
     "model.settings": ("Analysis", "CollapseRules"),
     "model.tower": ("Tower", "Geometry", "Brace", "Leg", "Deck", "Imperfections", "Loads"),
+    "solver.path": ("StaticPath",),
+    "solver.static": ("trace",),
     "results.result": ("Result", "read"),
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}

@@ -43,7 +43,7 @@ class Chain:
     @property
     def complete(self) -> bool:
         """Whether collapse is unavoidable: the bottom level's demand has reached its capacity (Eq. 21)."""
-        return bool(self.fallen[-1])
+        return bool(self.fallen[-1:].any())
 
     def update(self, internal: Floats, kinetic_above: Floats, capacity: Floats, weight_above: Floats) -> Floats:
         """Let levels fall, from the top down, and return each one's demand (Eq. 19)."""

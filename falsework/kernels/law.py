@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from falsework.kernels.compile import helper, inlined
-from falsework.kernels.layout import MIN_HARDENING, Record
+from falsework.kernels.layout import Record
 
 
 class Response(NamedTuple):
@@ -39,12 +39,12 @@ def _return_to_strength(law: Record, force: float, travel: float) -> tuple[float
     while segment < last and travel >= law.travel[segment + 1]:
         segment += 1
     strength = max(law.strength[segment] + _slope(law, segment) * (travel - law.travel[segment]), 0.0)
-    strength += MIN_HARDENING * k * travel
+    strength += law.least_hardening * travel
     if force <= strength * (1 + 1e-12):
         return force, k, 0.0, 0.0
     flow = work = 0.0
     while True:
-        hardening = max(_slope(law, segment), 0.0) + MIN_HARDENING * k
+        hardening = max(_slope(law, segment), 0.0) + law.least_hardening
         needed = (force - strength) / (k + hardening)
         step = needed if segment == last else min(needed, law.travel[segment + 1] - travel - flow)
         work += (strength + hardening * step / 2) * step

@@ -40,6 +40,7 @@ LAW = _record(
     play_stiffness=float,
     first_strength=float,  # inf for a law that stays elastic
     capacity=float,  # deformation at failure, past the play; inf if it never fails
+    least_hardening=float,
     count=np.int64,
     travel=_floats(LAW_POINTS),  # accumulated plastic deformation at each point
     strength=_floats(LAW_POINTS),

@@ -4,7 +4,7 @@ from falsework.kernels.compile import helper, inlined
 from falsework.kernels.law import book, direction, radial_matrix, respond
 from falsework.kernels.layout import MIN_HARDENING, RIGID, Floats, Record, Records
 
-_LOOSE_SHARE = 1e-5  # of a plate's stiffness, inside its play
+_LOOSE_AT_MOST = 1e4  # N·mm/rad: what a plate keeps in its play, rocking or failed, however stiff it is
 
 
 @helper
@@ -44,8 +44,8 @@ def _add_baseplate(plate: Record, broken: int, new: Record, v: Floats, k: Floats
     With a its rotation past the play and u its rise, r minimises the stored energy
     ½ k (a − r)² + ½ k_r r² + ½ k_b ⟨e r − u⟩². Hence M = N e + k_r r while it rocks, and N ≥ 0 always.
     """
-    stiffness = plate.plate_stiffness * (_LOOSE_SHARE if broken else 1.0)
-    rocking, loose = max(plate.plate_rocking, MIN_HARDENING * stiffness), _LOOSE_SHARE * stiffness
+    loose = min(MIN_HARDENING * plate.plate_stiffness, _LOOSE_AT_MOST)
+    stiffness, rocking = (loose, loose) if broken else (plate.plate_stiffness, max(plate.plate_rocking, loose))
     e, rise = plate.plate_eccentricity, v[2]
     size, na, nb = direction(v[3], v[4])
     a = max(size - plate.plate_play, 0.0)

@@ -6,13 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from falsework.kernels.layout import LAW, LAW_POINTS, RIGID, Records
+from falsework.kernels.layout import LAW, LAW_POINTS, MIN_HARDENING, RIGID, Records
 from falsework.model.interaction import interaction
-from falsework.model.joints import Law, Spring
+from falsework.model.joints import AxialLaw, Law, Spring
 from falsework.model.sections import Material, Section
 
 FREE_SHARE = 1e-14  # of a typical member's stiffness: what a free or failed joint keeps, to stay invertible
 _LEAST_BAR_BOW = 1e-3
+_NEGLIGIBLE = 1e-3
+# Without a loose stiffness, play keeps this much, so that a post standing inside it is no mechanism.
+_LOOSE_SHARE, _LOOSE_AT_MOST = 1e-4, {Law: 1e4, AxialLaw: 0.1}
 
 
 class Curve(NamedTuple):
@@ -35,6 +38,13 @@ class Curve(NamedTuple):
         return self.travel[-1] + (self.strength[-1] - self.play_force) / self.stiffness if self.fails else math.inf
 
     @property
+    def least_hardening(self) -> float:
+        """Keeps a flat stretch of the law invertible, and adds at most 0.1 % to its strength."""
+        if len(self.travel) < 2:
+            return 0.0
+        return min(MIN_HARDENING * self.stiffness, _NEGLIGIBLE * self.strength[0] / self.travel[-1])
+
+    @property
     def energy_at_failure(self) -> float:
         """All the work that it takes to break the spring; zero if it never breaks."""
         if not self.fails:
@@ -46,10 +56,12 @@ class Curve(NamedTuple):
 def curve_of(spring: float | Law) -> Curve:
     if not isinstance(spring, Law):
         return Curve(spring)
-    k, offset = spring.first_slope, spring.looseness * spring.slope_in_play
+    k = spring.first_slope
+    loose = spring.loose_stiffness or min(_LOOSE_SHARE * k, _LOOSE_AT_MOST[type(spring)])
+    offset = spring.looseness * loose
     travel = tuple(x - y / k if index else 0.0 for index, (x, y) in enumerate(spring.curve))
     strength = tuple(y + offset for _, y in spring.curve)
-    return Curve(k, travel, strength, bool(strength), spring.looseness, spring.slope_in_play)
+    return Curve(k, travel, strength, bool(strength), spring.looseness, loose)
 
 
 def in_series(curves: Sequence[Curve]) -> Curve:
@@ -133,7 +145,12 @@ class LawTable:
             padding = (0.0,) * (LAW_POINTS - len(curve.travel))
             records[index] = (
                 *(curve.stiffness, curve.play, curve.play_stiffness),
-                *(curve.strength[0] if curve.strength else math.inf, curve.capacity, len(curve.travel)),
+                *(
+                    curve.strength[0] if curve.strength else math.inf,
+                    curve.capacity,
+                    curve.least_hardening,
+                    len(curve.travel),
+                ),
                 *(curve.travel + padding, curve.strength + padding),
             )
         return records

@@ -40,6 +40,7 @@ def summarise(model: Model, recorder: Recorder, arrays: dict[str, Any], ending: 
     return {
         "name": model.name,
         "kind": model.kind,
+        "load_unit": "kN/m2" if isinstance(model, Tower) and stepper.mesh.frame.unit_pressure else None,
         "status": ending.status,
         "ended_by": ending.reason,
         **_loads(model, recorder, arrays, ending),
