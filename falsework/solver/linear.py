@@ -32,6 +32,7 @@ class LinearResponse:
     motion: Floats  # node × 6
     beam_forces: Floats  # beam × 6
     bar_forces: Floats
+    energy: float
     first_yield: float  # the share of the first yield that the load reaches
 
 
@@ -99,7 +100,8 @@ class LinearModel:
             structure.evaluate(share * motion)
             sides.append((structure.trial.beams["q"] / share, structure.trial.bars["force"] / share))
         beams, bars = ((first + second) / 2 for first, second in zip(*sides, strict=True))
-        return LinearResponse(motion, beams, bars, float(structure.trial.report("first_yield").max()) / small)
+        energy, first_yield = structure.trial.report("elastic").sum(), structure.trial.report("first_yield").max()
+        return LinearResponse(motion, beams, bars, float(energy) / small**2, float(first_yield) / small)
 
     def reach(self, motion: Floats) -> float:
         """The largest rotation, or translation over the structure's size."""
@@ -139,19 +141,20 @@ class LinearModel:
         last = actions.last_load_factor
         return actions.amplitudes(0.0, last) / last if 0 < last < np.inf else actions.amplitudes(0.0, 1e12) / 1e12
 
-    def load_scale(self) -> float:
-        """Roughly the load factor at which the structure yields, buckles or moves far: the ramp's yardstick."""
+    def load_scale(self) -> tuple[float, float]:
+        """Roughly the load factor at which the structure yields, buckles or moves far, and the work to get there."""
         response = self.respond(self._leading())
         scale = 1 / max(response.first_yield, self.reach(response.motion) / _LARGE_MOTION, 1e-300)
         if scale > 1e290:
-            return min(self.mesh.actions.last_load_factor, 1.0)
+            return min(self.mesh.actions.last_load_factor, 1.0), 0.0
         geometric = self.geometric_stiffness(response)
         for _ in range(60):
             if not self._factorise(self.stiffness + scale * geometric):
                 break
             scale /= 2
         self._factorise(self.stiffness)
-        return min(scale, self.mesh.actions.last_load_factor)
+        scale = min(scale, self.mesh.actions.last_load_factor)
+        return scale, scale**2 * response.energy
 
     def buckling(self) -> Buckling:
         """The lowest positive buckling factor of the leading action, with the constant actions in place."""

@@ -23,9 +23,12 @@ class Loading(NamedTuple):
 
 
 class LoadControl:
-    """Says where the load goes in the next step. `scale` is the load factor reached in one ramp time."""
+    """Says where the load goes in the next step.
 
-    def __init__(self, mesh: Mesh, scale: float) -> None:
+    `scale` is the load factor reached in one ramp time, and `typical_work` roughly the work done by then.
+    """
+
+    def __init__(self, mesh: Mesh, scale: float, typical_work: float) -> None:
         settings = self._settings = mesh.frame.analysis
         self._lead_in = _CONSTANT_SHARE * settings.ramp_time
         self.now = Loading(-self._lead_in, 0.0, 0.0) if mesh.actions.has_constant else Loading(0.0, 1.0, 0.0)
@@ -39,6 +42,7 @@ class LoadControl:
                 "lower its at, and give no analysis.history"
             )
         self._scale = min(scale, self.limit)
+        self._typical_work = typical_work * (self._scale / scale) ** 2 if scale else 0.0
         self.held = False
         self.in_event = False
         self._still_since: float | None = None
@@ -85,7 +89,9 @@ class LoadControl:
         rose = loading[1:] != self.now[1:]
         self.now = loading
         moving = kinetic > _MOVING * abs(work) + 1e-20
-        self.held = unstable or kinetic > max(last_kinetic, _GATHERING_SPEED * abs(work)) + 1e-20
+        self.held = (
+            unstable or kinetic > max(last_kinetic, _GATHERING_SPEED * max(abs(work), self._typical_work)) + 1e-20
+        )
         if rose or moving or unstable:
             self._still_since = None
         elif self._still_since is None:

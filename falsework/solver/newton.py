@@ -49,7 +49,7 @@ def equilibrate(equations: Equations, increment: Floats, energy: float, max_iter
     matrix, residual = equations.structure.matrix, equations.residual
     if not equations.evaluate(increment):
         return Solution(Verdict.DIVERGED, increment, 1)
-    indefinite = 0
+    indefinite, errors = 0, []
     for iteration in range(1, max_iterations + 1):
         unstable = matrix.factorise()
         correction = matrix.solve(residual)
@@ -66,8 +66,11 @@ def equilibrate(equations: Equations, increment: Floats, energy: float, max_iter
             break
         increment = moved
         # The old factors judge the new residual, which saves a factorisation.
-        if abs(np.vdot(matrix.solve(residual), residual)) <= TOLERANCE * energy:
+        errors.append(abs(float(np.vdot(matrix.solve(residual), residual))))
+        if errors[-1] <= TOLERANCE * energy:
             return Solution(Verdict.UNSTABLE if unstable else Verdict.CONVERGED, increment, iteration)
+        if iteration > 4 and min(errors[-3:]) > 0.2 * min(errors[:-3]):
+            break  # a shorter step is cheaper than waiting
     return Solution(Verdict.UNSTABLE if indefinite > 2 else Verdict.DIVERGED, increment, iteration)
 
 

@@ -22,9 +22,12 @@ from falsework.solver.structure import Structure
 _LONGEST_STEP = 0.08  # of the ramp time
 _SHORTEST_STEP = 1e-10  # s
 _ENERGY_ERROR = 2e-3  # of the external work, in a step
+_RESIDUAL = 5e-3  # of the external work so far: beyond it, steps are more careful
 _ROTATION = 0.08  # rad, of any node in a step
 _PLASTIC_SHARE = 0.08  # of the external work, dissipated in a step
 _OVERSHOOT = {True: 0.002, False: 0.03}  # past the end of a law, while the load rises and while it is held
+_RECOVERY = 1.25  # how fast the step may regain a size that failed
+_STRIDE = 2.5
 _STEP_AFTER_BREAK = 1e-3  # s
 _DISTURBANCE = 1e-7  # of the loads: lets a perfect structure leave an unstable path
 
@@ -66,7 +69,7 @@ class Stepper:
 
     def __init__(self, mesh: Mesh) -> None:
         self.mesh, self.settings = mesh, mesh.frame.analysis
-        self.control = LoadControl(mesh, LinearModel(mesh).load_scale())
+        self.control = LoadControl(mesh, *LinearModel(mesh).load_scale())
         self.structure = Structure(mesh)
         if not self.structure.mass.any():
             raise InputError(f"{mesh.frame.name}: materials: the analysis is dynamic, so give a density above zero")
@@ -88,7 +91,7 @@ class Stepper:
         self._longest = (
             min(_LONGEST_STEP * self.settings.ramp_time, self.settings.max_time_step or np.inf) / self.settings.refine
         )
-        self._step = self._longest
+        self._step = self._ceiling = self._longest
 
     def advance(self) -> None:
         """Raises `SolverError` when no step, however short, succeeds."""
@@ -97,24 +100,31 @@ class Stepper:
         self.breaks = []
         if events := self.control.due_events():
             self._apply_events(events)
-        growth = MAX_GROWTH
         while True:
             corner = self.control.time_to_corner()
             step = corner if corner <= 1.05 * self._step else min(self._step, corner / 2)
+            iterations = -self.iterations
             attempt = self._attempt(step)
+            iterations += self.iterations
             room = 0.25 if isinstance(attempt, Verdict) else self._room(attempt)
             if room >= 0.7 and not isinstance(attempt, Verdict) and not self._overshoots(attempt):
                 break
             self.structure.revert()
             if not isinstance(attempt, Verdict):
                 room = min(max(0.9 * room, 0.05), self._share_to_failure(attempt.usage))
-            self._step, growth = step * room, 1.0
+            self._step = step * room
+            self._ceiling = step * max(room, 0.45) / _RECOVERY
             if self._step < _SHORTEST_STEP:
                 why = attempt.value if isinstance(attempt, Verdict) else "could not meet its error limits"
                 where = f", last in member '{self.structure.stuck_member}'" if self.structure.stuck_member else ""
                 raise SolverError(f"the iteration {why}, even in a step of {step:.1g} s{where}")
         share = self._share_to_failure(attempt.usage) - 1
-        self._step = min(step * min(growth, room, share if share > 0 else np.inf), self._longest)
+        room = min(room, share if share > 0 else np.inf)
+        if self.control.held and attempt.energies.kinetic > self.energies.kinetic > 0:
+            # In a runaway the next step covers more ground in the same time.
+            room = min(room, _STRIDE) / min(np.sqrt(attempt.energies.kinetic / self.energies.kinetic), 2.0)
+        self._ceiling *= _RECOVERY if iterations > 1 else MAX_GROWTH
+        self._step = min(step * min(MAX_GROWTH, room), self._ceiling, self._longest)
         self._commit(step, attempt)
 
     def _loads(self, loading: Loading) -> tuple[Floats, Floats]:
@@ -169,8 +179,9 @@ class Stepper:
         old, new, refine = self.energies, attempt.energies, self.settings.refine
         work = max(new.external_work, new.elastic + new.plastic + new.kinetic + new.fracture + new.viscous, 1e-20)
         error = abs(new.residual - old.residual) + abs(new.numerical - old.numerical) / self._care
+        allowed = _ENERGY_ERROR * (1.0 if abs(new.residual) < max(_RESIDUAL * work, abs(old.residual)) else 0.25)
         return min(
-            (_ENERGY_ERROR * work / (error + 1e-300)) ** (1 / 3) / refine,
+            (allowed * work / (error + 1e-300)) ** (1 / 3) / refine,
             _ROTATION / refine / (float(np.abs(attempt.increment[:, 3:]).max()) + 1e-300),
             _PLASTIC_SHARE / refine * work / (abs(new.plastic - old.plastic) + 1e-300),
         )
@@ -185,6 +196,7 @@ class Stepper:
     def _share_to_failure(self, usage: Floats) -> float:
         """How many of the attempted steps take the first element just past the end of its law."""
         rate = np.maximum(usage - self._usage, 1e-300)
+        rate[(usage >= 1) & (usage <= 1 + self._overshoot)] = 1e-300  # these fail now
         return float(((1 + self._overshoot / 2 - self._usage) / rate).min())
 
     def _commit(self, step: float, attempt: _Attempt) -> None:
