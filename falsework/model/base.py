@@ -10,7 +10,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_valida
 def suggestion(word: str, known: Iterable[str]) -> str:
     """Return the mend for an unknown name: its nearest known one, or the choices."""
     names = {name.lower(): name for name in known}
-    if close := difflib.get_close_matches(word.lower(), names, n=1):
+    if close := difflib.get_close_matches(word[:200].lower(), names, n=1):
         return f"did you mean '{names[close[0]]}'?"
     listed = list(names.values())
     if not listed:

@@ -1,8 +1,11 @@
 """Reading and writing model files."""
 
 import os
+import re
 import tomllib
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -12,14 +15,29 @@ from pydantic import ValidationError
 from falsework.errors import InputError
 from falsework.model.base import suggestion
 from falsework.model.frame import Frame
+from falsework.model.limits import check_size
+from falsework.model.measured import overlay_measured, survey_of
 from falsework.model.merge import Data, nest, overlay, value_at
-from falsework.model.text import read_text
+from falsework.model.text import find_file, read_text
 from falsework.model.tower import Tower
 
 Model = Tower | Frame
 Source = str | os.PathLike[str] | Model
 BUILT_IN = ("A2", "A4", "A2m")
+FORMAT_VERSION = 1
+MAX_FILES = 64
 MAX_PROBLEMS_SHOWN = 8
+_FILE_KEYS = ("extends", "survey", "format_version")
+# What a TOML error and its line may show, and the mend; the first that matches is given.
+_SYNTAX_MENDS = (
+    (r"twice|overwrite", "Give each table and key once"),
+    (r"[“”‘’„]", "Use straight quotes"),
+    (r"[\u00a0\u200b\u202f\ufeff]", "Replace the invisible or non-breaking space with a plain one"),
+    (r"\n.*\\", "Write folders with /"),
+    (r"=\s*(True|False|TRUE|FALSE)", "Write true and false in lower case"),
+    (r"=\s*-?\d+,\d", "Use a decimal point, and no thousands separator"),
+    (r"", "Write key = value, with text and units in straight quotes, and # before a comment"),
+)
 
 
 def data_folder() -> Path:
@@ -36,7 +54,8 @@ def load(source: Source, overrides: Mapping[str, Any] | None = None) -> Model:
     source
         A built-in name (A2, A4, A2m, in any letter case), a TOML file, or a model.
     overrides
-        Values by dotted key, such as ``{"geometry.top_jack": 450}``.
+        Values by dotted key, such as ``{"geometry.top_jack": 450}``. A survey or a curve that they name is found
+        from the working folder.
 
     Raises
     ------
@@ -45,23 +64,46 @@ def load(source: Source, overrides: Mapping[str, Any] | None = None) -> Model:
     """
     if isinstance(source, Tower | Frame):
         if not overrides:
+            check_size(source, source.name)
             return source
         label, data = source.name, to_data(source)
     else:
         label = os.fspath(source)
-        data = _read(_locate(label, Path()), ())
+        data = _read(_locate(label, Path()), (), [])
     for key, value in (overrides or {}).items():
-        data = overlay(data, nest(data, key, value))
+        with _naming(label):
+            if key.strip().lower() == "extends":
+                raise InputError("extends: cannot be overridden; write it in a file")
+            data = overlay_measured(data, nest(data, key, _plain(value)), Path())
     return from_data(data, label)
+
+
+def _plain(value: Any) -> Any:
+    """An override as a file would hold it."""
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def from_data(data: Data, label: str) -> Model:
     """Validate a model's tables; `label` names their source in messages."""
-    kind = value_at(data, "kind") or ("frame" if value_at(data, "members") else "tower")
+    data = _without_version(data, label)
+    kind = str(value_at(data, "kind") or ("frame" if "members" in data or "nodes" in data else "tower"))
+    table: Any = {"tower": Tower, "frame": Frame}.get(kind.strip().lower())
+    if table is None:
+        raise InputError(f"{label}: kind: '{kind[:60]}' is not known; {suggestion(kind, ('tower', 'frame'))}")
+    for key in data:
+        if key.lower() not in table.model_fields:
+            raise InputError(f"{label}: unknown key '{key}'; {suggestion(key, (*table.model_fields, *_FILE_KEYS))}")
     try:
-        return (Frame if str(kind).strip().lower() == "frame" else Tower).model_validate(data)
+        model: Model = table.model_validate(data)
     except ValidationError as error:
-        raise InputError(describe(error, label)) from None
+        message = describe(error, label)
+        if (leg := re.search(r": legs: '(\w+)'", message)) and (survey := survey_of(data, leg[1])):
+            message = f"{label}: {survey}: the tower has no leg {leg[1]}; mend its row, or the bays or omit_legs"
+        raise InputError(message) from None
+    check_size(model, label)
+    return model
 
 
 def to_data(model: Model) -> Data:
@@ -77,10 +119,10 @@ def to_data(model: Model) -> Data:
 
 def to_toml(model: Model) -> str:
     """The resolved model as a file that needs no other."""
-    return tomli_w.dumps(to_data(model))
+    return tomli_w.dumps({"format_version": FORMAT_VERSION} | to_data(model))
 
 
-def from_toml(text: str, label: str) -> Model:
+def from_toml(text: str, label: str = "the model") -> Model:
     """The model in the text of a resolved file."""
     return from_data(_parse(text, label), label)
 
@@ -106,6 +148,8 @@ def describe(error: ValidationError, label: str) -> str:
             message = "missing; add it" + (', or start the file with extends = "A2"' if error.title == "Tower" else "")
         elif problem["type"] in ("model_type", "dict_type"):
             message = "should be a table of keys and values"
+        if misplaced := re.match(rf"unknown key '({'|'.join(_FILE_KEYS)})'", message):
+            message = f"{misplaced[1]} belongs at the top of the file, above the first [table]; move it there"
         if isinstance(problem["input"], str | int | float):
             message += f" (got {str(problem['input'])[:60]!r})"
         if problem["type"].startswith(("greater", "less")):
@@ -117,46 +161,76 @@ def describe(error: ValidationError, label: str) -> str:
 
 def _locate(name: str, folder: Path) -> Path:
     """A built-in model or catalogue by its name, or else a file."""
-    shipped = [*data_folder().glob("models/*.toml"), *data_folder().glob("parts/*.toml")]
+    shipped = [*data_folder().glob("models/*.toml"), *sorted(data_folder().glob("parts/*.toml"))]
     for path in shipped:
         if path.stem.lower() == name.strip().lower():
             return path
-    try:
-        for spelling in (name, name.replace("\\", "/")):
-            if (path := folder / Path(spelling).expanduser()).exists():
-                return path
-    except (OSError, RuntimeError):
-        pass
-    known = [*BUILT_IN, *(path.name for path in folder.glob("*.toml"))]
+    if found := find_file(name, folder):
+        return found
+    known = [*BUILT_IN, *(path.stem for path in shipped), *(path.name for path in folder.glob("*.toml"))]
     raise InputError(f"{name}: no such file or built-in model; {suggestion(name, known)}")
 
 
 def _parse(text: str, label: str) -> Data:
+    """A file's tables, with the top-level keys in lower case."""
     try:
-        return tomllib.loads(text)
+        data = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
+        raise InputError(f"{label}: not valid TOML: {error}. {_syntax_mend(text, str(error))}") from None
+    lowered = {key.lower(): value for key, value in data.items()}
+    if len(lowered) < len(data):
+        twice = Counter(key.lower() for key in data).most_common(1)[0][0]
+        raise InputError(f"{label}: '{twice}' is given twice, in different letter case; keep one")
+    return lowered
+
+
+def _syntax_mend(text: str, complaint: str) -> str:
+    at = re.search(r"at line (\d+)", complaint)
+    line = text.split("\n")[int(at[1]) - 1].strip(" \t")[:200] if at else ""
+    mend = next(mend for pattern, mend in _SYNTAX_MENDS if re.search(pattern, f"{complaint}\n{line}"))
+    return f"{mend}: {line}" if line else mend
+
+
+def _without_version(data: Data, label: str) -> Data:
+    version = data.get("format_version", FORMAT_VERSION)
+    if isinstance(version, bool) or not isinstance(version, int) or version < 1:
+        raise InputError(f"{label}: format_version: should be a whole number, such as {FORMAT_VERSION}")
+    if version > FORMAT_VERSION:
         raise InputError(
-            f"{label}: not valid TOML: {error}. Put text and units in straight quotes, and use decimal points"
-        ) from None
+            f"{label}: format_version: {version} is newer than this release reads ({FORMAT_VERSION}); upgrade falsework"
+        )
+    return {key: value for key, value in data.items() if key != "format_version"}
 
 
-def _read(path: Path, children: tuple[Path, ...]) -> Data:
+@contextmanager
+def _naming(label: str) -> Iterator[None]:
+    """Put `label` before the message of an `InputError`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
+
+
+def _read(path: Path, children: tuple[Path, ...], opened: list[Path]) -> Data:
     if path.resolve() in children:
         circle = " -> ".join(step.name for step in (*children, path))
         raise InputError(f"{children[-1]}: extends: the files extend each other ({circle}); remove one extends")
-    data = _parse(read_text(path), str(path))
+    opened.append(path)
+    if len(opened) > MAX_FILES:
+        raise InputError(f"{opened[0]}: extends: over the limit of {MAX_FILES} files; merge some of them")
+    data = _without_version(_parse(read_text(path), str(path)), str(path))
     if not data:
         raise InputError(f'{path}: the file is empty; start it with extends = "A2"')
-    if value_at(data, "name") is None:
-        data["name"] = path.stem
-    parents: Any = next((data.pop(key) for key in list(data) if key.lower() == "extends"), [])
+    data.setdefault("name", "".join(letter for letter in path.stem if letter.isprintable())[:200] or "model")
+    parents = data.pop("extends", [])
     inherited: Data = {}
     for parent in parents if isinstance(parents, list) else [parents]:
         if not isinstance(parent, str):
             raise InputError(f'{path}: extends: should be a name in quotes, such as "A2", or a list of them')
-        try:
+        with _naming(f"{path}: extends"):
             parent_path = _locate(parent, path.parent)
-        except InputError as error:
-            raise InputError(f"{path}: extends: {error}") from None
-        inherited = overlay(inherited, _read(parent_path, (*children, path.resolve())))
-    return overlay(inherited, data)
+        tables = _read(parent_path, (*children, path.resolve()), opened)
+        with _naming(str(parent_path)):
+            inherited = overlay(inherited, tables)
+    with _naming(str(path)):
+        return overlay_measured(inherited, data, path.parent)

@@ -19,7 +19,6 @@ from falsework.model.units import (
 
 MAX_LAW_POINTS = 16
 LAW_PARAMETERS = ("stiffness", "strength", "ultimate_strength", "capacity")
-DEFAULT_LOOSE_SHARE = 1e-4  # of the first slope: keeps a post inside its play from being a mechanism
 
 
 class Law(Table):
@@ -76,17 +75,17 @@ class Law(Table):
     def first_slope(self) -> float:
         return self.stiffness or self.curve[0][1] / self.curve[0][0]
 
-    @property
-    def slope_in_play(self) -> float:
-        return self.loose_stiffness or DEFAULT_LOOSE_SHARE * self.first_slope
-
     def scaled(self, stiffness: float = 1.0, strength: float = 1.0) -> Self:
         """Return this law with its first slope and its strengths multiplied; plastic travel is kept."""
         if not self.curve:
             return self.model_copy(update={"stiffness": self.first_slope * stiffness})
         slope = self.first_slope
-        points = tuple((x + y / slope * (strength / stiffness - 1), y * strength) for x, y in self.curve)
-        return self.model_copy(update={"points": points, **dict.fromkeys(LAW_PARAMETERS)})
+        points: list[tuple[float, float]] = []
+        for x, y in self.curve:
+            # A steep drop on a softer spring would turn back on itself; it becomes a sheer one.
+            least = points[-1][0] * (1 + 1e-9) if points else 0.0
+            points.append((max(x + y / slope * (strength / stiffness - 1), least), y * strength))
+        return self.model_copy(update={"points": tuple(points), **dict.fromkeys(LAW_PARAMETERS)})
 
 
 class AxialLaw(Law):

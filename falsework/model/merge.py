@@ -1,6 +1,7 @@
 """Laying one model's tables over another's, for `extends` and for overrides."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from falsework.errors import InputError
@@ -9,79 +10,159 @@ from falsework.model.joints import LAW_PARAMETERS
 from falsework.model.sections import SHAPE_SIZES
 
 Data = dict[str, Any]
-_SIZES = {key for sizes in SHAPE_SIZES.values() for key in sizes}
-# Two ways to say one thing: a new value of the first kind replaces inherited values of the second.
-_ALTERNATIVES = ((("points",), LAW_PARAMETERS), (("bend",), ("bend_y", "bend_z")))
+Path = tuple[str, ...]
+_SIZES = {key.lower() for sizes in SHAPE_SIZES.values() for key in sizes}
+_MAX_KEY_PARTS = 12
 
 
 def overlay(base: Data, changes: Mapping[str, Any]) -> Data:
     """Return `base` with `changes` laid over it. A changed value loses its inherited provenance."""
-    merged = _merge(base, changes)
-    inherited = base.get("provenance")
-    if isinstance(inherited, dict) and isinstance(merged.get("provenance"), dict):
-        restated = changes.get("provenance", {})
-        merged["provenance"] = {
-            key: entry
-            for key, entry in merged["provenance"].items()
-            if key in restated or value_at(base, key) == value_at(merged, key)
-        }
+    merged = _merge(base, changes, ())
+    inherited, restated = value_at(base, "provenance"), value_at(changes, "provenance") or {}
+    if isinstance(inherited, dict) and isinstance(restated, Mapping):
+        kept: Data = {}
+        for key in sorted(inherited, key=len):  # so that a value's own entry goes before its table's
+            kept |= dict.fromkeys(_unchanged(key, _found(base, key), _found(merged, key)), inherited[key])
+        kept = {key: kept[key] for key in (*inherited, *kept) if key in kept}
+        covered = tuple(f"{key}.".lower() for key in restated)
+        kept = {key: entry for key, entry in kept.items() if not f"{key}.".lower().startswith(covered)}
+        merged[spelt_as_in(merged, "provenance")] = kept | dict(restated)
     return merged
+
+
+def _unchanged(key: str, old: Any, new: Any) -> Iterator[str]:
+    """`key` if its value is as it was, or else the keys within it whose values are."""
+    if old == new:
+        yield key
+    elif isinstance(old, dict) and isinstance(new, dict):
+        for name in old:
+            yield from _unchanged(f"{key}.{name}", old[name], new.get(name))
+
+
+def _found(data: Data, key: str) -> Any:
+    try:
+        return value_at(data, key)
+    except InputError:
+        return None
+
+
+def _parts(key: str) -> list[str]:
+    """A dotted key's parts. Quotes keep a name with a dot in it together."""
+    parts = [part.strip().strip('"') for part in re.findall(r'\s*"[^"]*"\s*|[^.]+', key)]
+    if not 0 < len(parts) <= _MAX_KEY_PARTS:
+        raise InputError(f"'{key[:60]}' is not a key; write one such as geometry.top_jack")
+    return parts
 
 
 def nest(data: Data, key: str, value: Any) -> Data:
     """Return the changes that set the dotted `key` in `data`. A list item is named by its id or its index."""
+    parts = _parts(key)
 
-    def changed(old: Any, path: list[str]) -> Any:
-        if not path:
+    def changed(old: Any, depth: int) -> Any:
+        if depth == len(parts):
             return value
         if isinstance(old, list | tuple):
-            index = _index(old, path[0], key)
-            new = changed(old[index], path[1:])
-            item = _merge(old[index], new) if isinstance(old[index], dict) and isinstance(new, dict) else new
+            index = _index(old, parts[depth], key)
+            item = _merged_value(old[index], changed(old[index], depth + 1), tuple(parts[: depth + 1]))
             return [*old[:index], item, *old[index + 1 :]]
         table = old if isinstance(old, dict) else {}
-        return {path[0]: changed(table.get(_spelt_as_in(table, path[0])), path[1:])}
+        name = spelt_as_in(table, parts[depth]) if depth else parts[0].lower()
+        return {name: changed(table.get(name), depth + 1)}
 
-    return changed(data, [part.strip() for part in key.split(".")])
+    return changed(data, 0)
 
 
 def value_at(data: Any, key: str) -> Any:
     """Return the value of a dotted key, or None."""
-    for part in key.split("."):
-        if isinstance(data, list | tuple):
+    for part in _parts(key):
+        if isinstance(data, list | tuple) and "." in key:
             data = data[_index(data, part, key)]
-        elif isinstance(data, dict):
-            data = data.get(_spelt_as_in(data, part))
+        elif isinstance(data, Mapping):
+            data = data.get(spelt_as_in(data, part))
         else:
             return None
     return data
 
 
 def _index(items: list[Any] | tuple[Any, ...], name: str, key: str) -> int:
-    ids = [str(item.get("id")) if isinstance(item, dict) and "id" in item else None for item in items]
+    ids = [None if (own := value_at(item, "id")) is None else str(own) for item in items]
     if name in ids:
         return ids.index(name)
-    if name.isdecimal() and int(name) < len(items):
+    # Among numbered ids, a number that is none of them is a slip, not a place in the list.
+    if re.fullmatch(r"[0-9]{1,9}", name) and int(name) < len(items) and not any(own and own.isdecimal() for own in ids):
         return int(name)
     known = [item or str(index) for index, item in enumerate(ids)]
     raise InputError(f"{key}: the list has no item '{name}'; {suggestion(name, known)}")
 
 
-def _spelt_as_in(table: Data, key: str) -> str:
-    return key if key in table else next((known for known in table if known.lower() == key.lower()), key)
+def spelt_as_in(table: Mapping[str, Any], key: str) -> str:
+    """`key` in the letter case that `table` has it in."""
+    return key if key in table else next((known for known in table if str(known).lower() == key.lower()), key)
 
 
-def _merge(base: Data, changes: Mapping[str, Any]) -> Data:
-    given = {key.lower() for key in changes}
-    replaced: set[str] = set()
-    for one, other in _ALTERNATIVES:
-        replaced |= set(other if given & set(one) else ()) | set(one if given & set(other) else ())
-    if "shape" in given:
-        replaced |= _SIZES - set(SHAPE_SIZES.get(str(value_at(dict(changes), "shape")).lower(), ()))
-    merged = {key: value for key, value in base.items() if key not in replaced}
-    inherited = dict(merged)
+def _merged_value(old: Any, new: Any, path: Path) -> Any:
+    return _merge(old, new, path) if isinstance(old, dict) and isinstance(new, Mapping) else new
+
+
+def _merge(base: Data, changes: Mapping[str, Any], path: Path) -> Data:
+    merged = _still_valid(base, changes, path)
+    # Each inherited key takes one change, so a key given twice in different letter case stays twice, and is refused.
+    unclaimed = {str(key).lower(): key for key in merged if key not in changes}
     for key, value in changes.items():
-        name = _spelt_as_in(inherited, key)
-        old = inherited.pop(name, None)
-        merged[name] = _merge(old, value) if isinstance(old, dict) and isinstance(value, Mapping) else value
+        name = key if key in merged else unclaimed.pop(str(key).lower(), key)
+        merged[name] = _merged_value(merged.get(name), value, (*path, str(key)))
     return merged
+
+
+def _still_valid(base: Data, changes: Mapping[str, Any], path: Path) -> Data:
+    """`base` without what `changes` says in another way."""
+    table, depth = path[0].lower() if path else "", len(path)
+    in_springs = table == "supports" and depth > 2 and path[2].lower() == "springs"
+    if table == "sections" and depth == 2 and (shape := value_at(changes, "shape")):
+        return _without(base, _SIZES - {key.lower() for key in SHAPE_SIZES.get(str(shape).strip().lower(), ())})
+    if table == "joints" and depth == 2:
+        return _valid_springs(base, changes, path, ("bend_y", "bend_z"))
+    if in_springs and depth == 3:
+        return _valid_springs(base, changes, path, ("rx", "ry"))
+    if (table == "joints" and depth == 3) or (in_springs and depth == 4):
+        return _valid_law(base, changes, path)
+    return dict(base)
+
+
+def _without(table: Data, keys: set[str]) -> Data:
+    return {key: value for key, value in table.items() if str(key).lower() not in keys}
+
+
+def _valid_springs(base: Data, changes: Mapping[str, Any], path: Path, axes: tuple[str, str]) -> Data:
+    """`bend` stands for both axes. Changing one of them leaves the other with the law that it had."""
+    if (bend := value_at(changes, "bend")) is not None:
+        if any(_fails(value_at(base, axis)) for axis in axes) and isinstance(bend, Mapping) and not _fails(bend):
+            raise _strength_lost((*path, "bend"), f"as {axes[0]} and {axes[1]}")
+        return _without(base, set(axes))
+    if (bend := value_at(base, "bend")) is not None and any(value_at(changes, axis) is not None for axis in axes):
+        return _without(base, {"bend"}) | {axis: bend for axis in axes if value_at(base, axis) is None}
+    return dict(base)
+
+
+def _valid_law(base: Data, changes: Mapping[str, Any], path: Path) -> Data:
+    given = {str(key).lower() for key in changes}
+    if "curve" in given:
+        return {}
+    if "points" in given:
+        return _without(base, set(LAW_PARAMETERS))
+    if given.intersection(LAW_PARAMETERS) and value_at(base, "points") is not None:
+        if not _fails(changes):
+            raise _strength_lost(path, "by points")
+        return _without(base, {"points"})
+    return dict(base)
+
+
+def _fails(law: Any) -> bool:
+    return any(value_at(law, key) is not None for key in ("strength", "points", "curve"))
+
+
+def _strength_lost(path: Path, how: str) -> InputError:
+    return InputError(
+        f"{'.'.join(path)}: the inherited law is given {how}, so this change would leave a joint that never fails; "
+        "give stiffness and strength together, or a bare stiffness for an elastic joint"
+    )

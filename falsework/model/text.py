@@ -1,11 +1,12 @@
 """Text files as people save them."""
 
 import codecs
+from contextlib import suppress
 from pathlib import Path
 
 from falsework.errors import InputError
 
-MAX_BYTES = 100_000_000
+MAX_BYTES = 50_000_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -15,8 +16,8 @@ _MARKS = (
 )
 
 
-def read_text(path: Path) -> str:
-    """Return a file's text with plain line ends, from UTF-8, UTF-16, UTF-32 or the Windows Western code page."""
+def read_bytes(path: Path) -> bytes:
+    """Return an input file's content, if it is within the limit on size."""
     try:
         with path.open("rb") as file:
             raw = file.read(MAX_BYTES + 1)
@@ -24,14 +25,32 @@ def read_text(path: Path) -> str:
         raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from error
     if len(raw) > MAX_BYTES:
         raise InputError(f"{path}: over the limit of {MAX_BYTES // 10**6} MB; is it the right file?")
+    return raw
+
+
+def decode(raw: bytes, path: Path) -> str:
+    """Return text with plain line ends, from UTF-8, UTF-16, UTF-32 or the Windows Western code page."""
     for encoding in _encodings(raw):
         try:
             text = raw.decode(encoding)
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
-            return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+            return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a").lstrip("\ufeff")
     raise InputError(f"{path}: not a text file; save it as UTF-8 text")
+
+
+def read_text(path: Path) -> str:
+    return decode(read_bytes(path), path)
+
+
+def find_file(name: str, folder: Path) -> Path | None:
+    """The file that `name` means from `folder`, with either kind of slash."""
+    with suppress(OSError, RuntimeError, ValueError):
+        for spelling in (name, name.strip().replace("\\", "/")):
+            if spelling and (path := folder / Path(spelling).expanduser()).exists():
+                return path
+    return None
 
 
 def _encodings(raw: bytes) -> tuple[str, ...]:
@@ -40,4 +59,4 @@ def _encodings(raw: bytes) -> tuple[str, ...]:
             return (encoding,)
     if b"\0" in raw[:2]:
         return ("utf-16-be",) if raw[0] == 0 else ("utf-16-le",)
-    return "utf-8", "cp1252"
+    return "utf-8", "cp1252", "latin-1"  # the last takes the five bytes that cp1252 leaves out
