@@ -3,12 +3,13 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from falsework.model.base import ANY_CASE, Name, Table, suggestion
 from falsework.model.joints import AxialSpring, Baseplate, Joint, RotationSpring
+from falsework.model.random import Random
 from falsework.model.sections import Material, Section
 from falsework.model.settings import Analysis, CollapseRules, Provenance
 from falsework.model.units import (
@@ -142,7 +143,7 @@ class Event(Table):
     remove: tuple[Name, ...] = ()
     """Members that vanish."""
     shed: dict[Name, Annotated[tuple[Name, ...], Field(min_length=1)]] = Field(default_factory=dict)
-    """Nodes whose loads and carried mass pass, in equal shares, to the listed nodes."""
+    """Nodes whose loads and carried mass pass, in equal shares, to the listed nodes; one listed twice takes two."""
     impact: Impact | None = None
 
 
@@ -171,12 +172,19 @@ class Frame(Table):
     monitor: Monitor | None = None
     unit_pressure: Annotated[Stress, POSITIVE] | None = None
     """The deck pressure that a load factor of 1 stands for."""
+    parts: dict[Name, dict[str, Any]] = Field(default_factory=dict)
+    """Values that hold for one member or support alone: its id, then the model's own keys."""
+    random: Random | None = None
+    """Random variables. A single run ignores them."""
     analysis: Analysis = Analysis()
     collapse: CollapseRules = CollapseRules()
     provenance: dict[str, Provenance] = Field(default_factory=dict)
 
     def to_frame(self) -> "Frame":
-        return self
+        """The frame as it is analysed: each member named in `parts` has tables of its own."""
+        from falsework.model.parts import with_own_parts
+
+        return with_own_parts(self) if self.parts else self
 
     @model_validator(mode="after")
     def _references_resolve(self) -> Self:
@@ -192,6 +200,8 @@ class Frame(Table):
             self._check_member(member, places)
         self._check_actions(places)
         self._check_levels()
+        if self.random:
+            self.random.check_keys(self)
         return self
 
     def _check_member(self, member: Member, places: dict[str, tuple[float, float, float]]) -> None:

@@ -2,11 +2,13 @@
 
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
+from falsework.model.actions import BaseSettlement, Gradual, LegImpact, LegName, Loss, SideLoad, Sudden, TowerAction
 from falsework.model.base import ANY_CASE, Name, Table
 from falsework.model.frame import require
 from falsework.model.joints import Baseplate, Joint
+from falsework.model.random import Random
 from falsework.model.sections import Material, Section
 from falsework.model.settings import Analysis, CollapseRules, Provenance
 from falsework.model.units import NOT_NEGATIVE, POSITIVE, Density, Length, Ratio, Stress
@@ -24,15 +26,10 @@ def leg_name(i: int, j: int) -> str:
     return f"X{i + 1}Y{j + 1}"
 
 
-def _upper(value: object) -> object:
-    return value.strip().upper() if isinstance(value, str) else value
-
-
 def _word_or_list(value: Any) -> str:
     return "<word>" if isinstance(value, str) else "<list>"
 
 
-LegName = Annotated[str, BeforeValidator(_upper)]
 Spans = Annotated[tuple[Annotated[Length, Field(ge=100, le=10_000)], ...], Field(min_length=1, max_length=200)]
 Jack = Annotated[Length, Field(ge=10, le=3000)]
 Lean = Annotated[Ratio, Field(ge=-0.1, le=0.1)]
@@ -145,7 +142,7 @@ class Loads(Table):
 
 
 class Tower(Table):
-    """A tower. Its load factor is the deck pressure in kN/m²."""
+    """A tower. Its load factor is the deck pressure in kN/m², unless one of its `actions` leads."""
 
     kind: Annotated[Literal["tower"], ANY_CASE] = "tower"
     name: Name = "tower"
@@ -154,6 +151,8 @@ class Tower(Table):
     deck: Deck
     imperfections: Imperfections = Imperfections()
     loads: Loads = Loads()
+    actions: dict[Name, TowerAction] = Field(default_factory=dict)
+    """Further loads, events and defects, each under a name of your choice."""
     materials: dict[Name, Material]
     sections: dict[Name, Section]
     """Needs standard, jack, ledger and brace."""
@@ -161,6 +160,10 @@ class Tower(Table):
     """Needs cuplok, spigot, forkhead and hook."""
     cuplok_softening: CuplokSoftening = CuplokSoftening()
     baseplate: Baseplate
+    parts: dict[Name, dict[str, Any]] = Field(default_factory=dict)
+    """Values that hold for one member or support alone: its id, then the model's own keys."""
+    random: Random | None = None
+    """Random variables. A single run ignores them."""
     analysis: Analysis = Analysis()
     collapse: CollapseRules = CollapseRules()
     provenance: dict[str, Provenance] = Field(default_factory=dict)
@@ -185,6 +188,34 @@ class Tower(Table):
         for leg in self.legs:
             require("legs", leg, self.geometry.grid)
         return self
+
+    @model_validator(mode="after")
+    def _actions_fit(self) -> Self:
+        if self.loads.max_pressure is not None and not self.pressure_leads:
+            raise ValueError(
+                "loads.max_pressure: another action leads; give the deck's load as an action of "
+                'type = "pressure", and a limit as analysis.max_load_factor'
+            )
+        for name, action in self.actions.items():
+            where = f"actions.{name}"
+            for leg in action.legs if isinstance(action, BaseSettlement | Loss) else ():
+                require(f"{where}.legs", leg, self.geometry.grid)
+            if isinstance(action, LegImpact):
+                require(f"{where}.leg", action.leg, self.geometry.grid)
+                if (action.level or 1) > (last := len(self.geometry.lifts) + 2):
+                    raise ValueError(f"{where}.level: use 1 (the head) to {last} (the top of the base jack)")
+            if isinstance(action, Sudden) and action.at_pressure is not None and not self.pressure_leads:
+                raise ValueError(f"{where}.at_pressure: another action leads; give at_load_factor")
+            if isinstance(action, SideLoad) and action.leading and self.deck.restraint == "held":
+                raise ValueError(f'{where}: a held deck takes a side load itself; set deck.restraint = "free"')
+        if self.random:
+            self.random.check_keys(self)
+        return self
+
+    @property
+    def pressure_leads(self) -> bool:
+        """Whether the load factor is a uniform deck pressure, in kN/m²."""
+        return not any(isinstance(action, Gradual) and action.leading for action in self.actions.values())
 
     def to_frame(self) -> "Frame":
         """Expand the tower into its nodes, members, supports and loads."""

@@ -1,0 +1,82 @@
+"""The `random` table of a tower or frame: which of its values are random, and how."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from falsework.model.actions import as_list
+from falsework.model.base import ANY_CASE, Name, Table, suggestion
+from falsework.model.merge import Data, value_at
+from falsework.model.units import Ratio
+from falsework.reliability.variables import Variable
+
+Coefficient = Annotated[Ratio, Field(gt=-1, lt=1)]
+
+
+class RandomInput(Variable, Table):
+    """A distribution, and the values of the model that it drives. Its numbers are in N, mm, s and rad."""
+
+    keys: Annotated[tuple[str, ...], Field(min_length=1), BeforeValidator(as_list)]
+    """One dotted key, or several that take the same draw."""
+    apply: Annotated[Literal["value", "factor", "offset"], ANY_CASE] = "value"
+    """The draw replaces the model's value, multiplies it, or is added to it."""
+    per: Annotated[Literal["model", "part"], ANY_CASE] = "model"
+    """One draw for the whole model, or one for each part that the keys concern."""
+    part_correlation: Annotated[Ratio, Field(ge=0, lt=1)] = 0.0
+    """Between the draws of any two parts."""
+
+    @property
+    def variable(self) -> Variable:
+        return Variable(**{name: getattr(self, name) for name in Variable.model_fields})
+
+    @model_validator(mode="after")
+    def _correlates_parts_only(self) -> Self:
+        if self.part_correlation and self.per != "part":
+            raise ValueError('part_correlation needs per = "part"')
+        return self
+
+
+class Random(Table):
+    variables: dict[Name, RandomInput] = Field(default_factory=dict)
+    correlation: tuple[tuple[Name, Name, Coefficient], ...] = ()
+    """Two variables and their Pearson coefficient; the other pairs are independent."""
+    load_factor: Variable | None = None
+    """The load factor that the structure meets in use (a tower's pressure in kN/m²), independent of the rest."""
+
+    @model_validator(mode="after")
+    def _names_resolve(self) -> Self:
+        for first, second, _ in self.correlation:
+            for name in (first, second):
+                if name not in self.variables:
+                    raise ValueError(f"correlation: '{name}' is not a variable; {suggestion(name, self.variables)}")
+        pairs = [frozenset(row[:2]) for row in self.correlation]
+        if len(set(pairs)) < len(pairs) or any(len(pair) < 2 for pair in pairs):
+            raise ValueError("correlation: list each pair of two different variables once")
+        return self
+
+    def check_keys(self, model: Table) -> None:
+        """Raise a validation error unless every key names a number of `model`, and has one variable."""
+        data, seen = model.model_dump(exclude={"random"}), set()
+        for name, variable in self.variables.items():
+            for key in variable.keys:
+                if number_at(data, key) is None:
+                    raise ValueError(f"random.variables.{name}.keys: {_mend(data, key)}")
+                if key.lower() in seen:
+                    raise ValueError(f"random.variables.{name}.keys: {key} is random already; give it one variable")
+                seen.add(key.lower())
+
+
+def number_at(data: Data, key: str) -> float | None:
+    value = value_at(data, key)
+    return value if isinstance(value, float) else None
+
+
+def _mend(data: Data, key: str) -> str:
+    path = key.split(".")
+    for depth in reversed(range(len(path))):
+        table = value_at(data, ".".join(path[:depth])) if depth else data
+        if isinstance(table, dict) and path[depth] not in table:
+            return f"the model has no {key}; for '{path[depth]}', {suggestion(path[depth], table)}"
+        if table is not None:
+            break
+    return f"{key} is not a quantity with a value in this model; give it one, or name another key"
