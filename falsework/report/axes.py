@@ -62,7 +62,7 @@ def colours(count: int) -> list[Any]:
 
 
 def load_label(result: Result) -> str:
-    return "Deck pressure (kN/m²)" if result.summary["kind"] == "tower" else "Load factor"
+    return "Deck pressure (kN/m²)" if result.summary["load_unit"] else "Load factor"
 
 
 def duration(seconds: float) -> str:

@@ -23,7 +23,7 @@ def _movement(result: Result) -> tuple[Any, Any, str]:
     if np.isnan(values).all():
         return _largest_displacement(result)
     steps = np.arange(len(values))
-    if result.summary["kind"] == "tower":
+    if result.summary["load_unit"]:
         return steps, -values, "Drop of the head that carries most deck (mm)"
     monitor = result.model.to_frame().monitor
     assert monitor is not None
@@ -64,10 +64,15 @@ def plot_load_displacement(result: Result, axes: Axes | None = None) -> Axes:
 def _common_load(results: Mapping[str, Result]) -> tuple[list[Any], str]:
     """Pressures compare towers. A frame's load factor has an arbitrary size, so others compare by total load."""
     runs = list(results.values())
-    if any(run.summary["kind"] != "tower" for run in runs) and all(run.arrays["total_load"].any() for run in runs):
+    if not all(run.summary["load_unit"] for run in runs) and all(run.arrays["total_load"].any() for run in runs):
         return [run.arrays["total_load"] / KILONEWTON for run in runs], "Total leading load (kN)"
     names = {load_label(run) for run in runs}
     return [run.arrays["load_factor"] for run in runs], names.pop() if len(names) == 1 else "Load factor"
+
+
+def _line_style(index: int) -> dict[str, Any]:
+    """A dot ends each curve, so that one that lies on another is still seen."""
+    return {"linestyle": _DASHES[index % len(_DASHES)], "marker": "o", "markevery": [-1], "markersize": 5}
 
 
 def compare_load_displacement(results: Mapping[str, Result], axes: Axes | None = None) -> Axes:
@@ -79,7 +84,7 @@ def compare_load_displacement(results: Mapping[str, Result], axes: Axes | None =
     loads, name = _common_load(results)
     for index, (label, colour) in enumerate(zip(results, colours(len(results)), strict=True)):
         steps, moved, _ = movements[index]
-        axes.plot(moved, loads[index][steps], _DASHES[index % len(_DASHES)], color=colour, label=literal(label))
+        axes.plot(moved, loads[index][steps], color=colour, label=literal(label), **_line_style(index))
     axes.set(xlabel=movements[0][2], ylabel=name)
     legend(axes, outside=True)
     return axes
@@ -128,7 +133,7 @@ def compare_fragility(results: Mapping[str, Result], axes: Axes | None = None) -
     for index, ((label, result), colour) in enumerate(zip(results.items(), colours(len(results)), strict=True)):
         if not no_fragility(result):
             curve = _fragility_curve(result, loads[index])
-            axes.plot(*curve, _DASHES[index % len(_DASHES)], color=colour, label=literal(label))
+            axes.plot(*curve, color=colour, label=literal(label), **_line_style(index))
     axes.set(xlabel=name, ylabel="Fragility index $F_R$", ylim=(-0.04, 1.06))
     legend(axes, outside=True)
     return axes

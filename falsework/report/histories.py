@@ -75,16 +75,19 @@ def plot_demand_capacity(result: Result, axes: Axes | None = None) -> Axes:
         axes.barh(levels + offset, values, 0.38, color=colour, label=label)
     shown = np.concatenate([demand, capacity])
     top = float(shown.max()) or 1.0
-    low = max(float(shown[shown > 0].min(initial=top)) / 3, 1e-7 * top)
-    axes.set_xlim(low, top * (top / low) ** 0.12)
-    axes.set_xscale("log")
+    least = float(shown[shown > 0].min(initial=top))
+    spread_out = top > 20 * least
+    low = max(least / 3, 1e-7 * top) if spread_out else 0.0
+    axes.set_xlim(low, top * ((top / low) ** 0.12 if spread_out else 1.12))
+    axes.set_xscale("log" if spread_out else "linear")
     for place, value in zip(np.concatenate([levels - 0.2, levels + 0.2]), shown, strict=True):
         text = f" {value:.3g}" if value < 1000 else f" {value:.0f}"
         axes.text(max(value, low), place, text, va="center", fontsize=8 if count <= 24 else 5)
     axes.xaxis.set_major_formatter(_PLAIN_NUMBERS)
     axes.tick_params(axis="x", which="minor", labelbottom=False)
     axes.set_yticks(levels, [f"Level {level}" + " (top)" * int(level == 1) for level in levels])
-    axes.set(xlabel=f"Energy (kJ, logarithmic) at {result.arrays['time'][step]:.4f} s", ylim=(count + 0.6, 0.4))
+    axes.set_xlabel(f"Energy (kJ{', logarithmic' * spread_out}) at {result.arrays['time'][step]:.4f} s")
+    axes.set_ylim(count + 0.6, 0.4)
     axes.grid(False, axis="y")
     legend(axes, outside=True)
     return axes

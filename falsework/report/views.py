@@ -10,20 +10,13 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize, PowerNorm
 
 from falsework.report.axes import GREY, INK, KILONEWTON, canvas, note
 from falsework.results.result import Result
+from falsework.results.wording import load_text
 
 DAMAGE_COLOURS = ("#6b8299", "#f2c037", "#ee7f1b", "#d12b1f", "#6d0a2a")
-AZIMUTH, ELEVATION = -19.0, 13.0  # degrees
+AZIMUTH, ELEVATION = -22.0, 17.0  # degrees
 _MOST_LABELLED_LINES = 14
 _MOST_VECTOR_ELEMENTS = 4000
 _VISIBLE_MOVEMENT = 0.08  # of the structure's size
-
-
-def loaded_step(result: Result) -> int:
-    """The first step at the peak, before the structure moves; with no peak, the last step at the largest load."""
-    load = np.abs(result.arrays["load_factor"])
-    if result.summary["peak_load_factor"]:
-        return int(load.argmax())
-    return len(load) - 1 - int(load[::-1].argmax())
 
 
 def _bearing(result: Result) -> Any:
@@ -36,10 +29,10 @@ def no_leg_loads(result: Result) -> str | None:
 
 
 def plot_leg_loads(result: Result, axes: Axes | None = None, step: int | None = None) -> Axes:
-    """Vertical reactions in plan, at `step` or else at `loaded_step`. Supports above one another are added."""
+    """Vertical reactions in plan, at `step` or else at `result.loaded_step`. Supports above one another are added."""
     if reason := no_leg_loads(result):
         return note(canvas(axes), reason)
-    step, bearing = loaded_step(result) if step is None else step, _bearing(result)
+    step, bearing = result.loaded_step if step is None else step, _bearing(result)
     plan, spot = np.unique(result.arrays["supports/at"][bearing, :2].round() / 1e3, axis=0, return_inverse=True)
     loads = np.bincount(spot.ravel(), result.arrays["supports/reaction"][step, bearing, 2]) / KILONEWTON
     width, depth = np.ptp(plan, axis=0)
@@ -47,7 +40,7 @@ def plot_leg_loads(result: Result, axes: Axes | None = None, step: int | None = 
     axes = canvas(axes, float(np.clip(1.2 + 5.2 * depth / (width or size), 2.2, 4.2)))
     lines = max(len(np.unique((plan[:, axis] / size).round(2))) for axis in (0, 1))
     scale = Normalize(min(loads.min(), 0.0), max(loads.max(), 1e-9))
-    across = min(32.0, 230 / lines if depth > 0.7 * width else 330 / lines)  # points
+    across = min(32.0, 200 / lines if depth > 0.7 * width else 280 / lines)  # points
     dots = axes.scatter(
         plan[:, 0], plan[:, 1], across**2, loads, cmap="Blues", norm=scale, edgecolors=INK, linewidths=0.5
     )
@@ -61,8 +54,7 @@ def plot_leg_loads(result: Result, axes: Axes | None = None, step: int | None = 
     axes.update_datalim([plan.min(axis=0) - margin, plan.max(axis=0) + margin])
     axes.set_aspect("equal", adjustable="datalim")
     axes.set(xlabel="x (m)", ylabel="y (m)")
-    factor = result.arrays["load_factor"][step]
-    at = f"{factor:.4g} kN/m²" if result.summary["kind"] == "tower" else f"load factor {factor:.5g}"
+    at = load_text(result.summary, result.arrays["load_factor"][step])
     axes.set_title(f"At {at}: largest {loads.max():.4g} kN, sum {loads.sum():.5g} kN", fontsize=9.5)
     return axes
 
@@ -124,7 +116,7 @@ def plot_deformed_shape(
 
     `magnify` multiplies the displacements, and `view` is the azimuth and elevation in degrees.
     """
-    axes, arrays = canvas(axes, 5.2), result.arrays
+    axes, arrays = canvas(axes, 4.6), result.arrays
     magnify, view = magnification(result, shape) if magnify is None else magnify, view or first_view(result)
     points = _project(arrays["mesh/points"] + magnify * arrays["shapes/displacement"][shape], *view)
     ends, strain = arrays["mesh/elements"], 100 * arrays["shapes/plastic_strain"][shape]

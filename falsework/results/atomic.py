@@ -1,6 +1,7 @@
 """Writing a file so that an earlier one survives a crash, a full disk or Ctrl-C."""
 
 import os
+import shutil
 import sys
 import uuid
 from collections.abc import Iterator
@@ -19,13 +20,28 @@ def _beside(path: Path) -> Path:
     return path.with_name(f".{uuid.uuid4().hex[:12]}.part{path.suffix}")
 
 
+def _require_replaceable(path: Path) -> None:
+    """Renaming over a file ignores its permissions, so they are looked at here."""
+    if not path.exists():
+        return
+    if not path.is_file():
+        raise InputError(f"{path}: is a folder or a device; name a file")
+    if not (os.access(path, os.W_OK) and path.stat().st_mode & 0o222):
+        raise InputError(f"{path}: cannot be written (it is read-only); allow writing or choose another name")
+
+
+def refuse_overwriting(source: Path, target: Path) -> None:
+    """Raise `InputError` if writing `target` would replace the file that it is made from."""
+    if os.path.realpath(source) == os.path.realpath(target):
+        raise InputError(f"{target}: is the input itself; choose another name")
+
+
 def check_writable(path: Path) -> None:
     """Raise `InputError` now for a target that could not be written later. Makes its folder."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
+        _require_replaceable(path)
         if path.exists():
-            if not path.is_file():
-                raise InputError(f"{path}: is a folder or a device; name a file")
             with path.open("r+b") as file:
                 if sys.platform != "win32":  # where opening a locked file has already failed
                     import fcntl
@@ -47,11 +63,12 @@ def replacing(path: Path) -> Iterator[Path]:
     draft = _beside(target)
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        if target.exists() and not target.is_file():
-            raise InputError(f"{path}: is a folder or a device; name a file")
+        _require_replaceable(path)
         yield draft
         with draft.open("r+b") as file:
             os.fsync(file.fileno())
+        with suppress(OSError):  # there may be no earlier file, or no modes on this disk
+            shutil.copymode(target, draft)
         draft.replace(target)
     except OSError as error:
         raise _refusal(path, error) from error

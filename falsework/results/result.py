@@ -31,6 +31,11 @@ class Result:
     def __repr__(self) -> str:
         return f"<Result {self.summary['name']!r}: {self.summary['status']}>"
 
+    def _repr_html_(self) -> str:
+        from falsework.report.document import notebook_card
+
+        return notebook_card(self)
+
     @cached_property
     def model(self) -> Model:
         """The tower or frame that was analysed."""
@@ -65,6 +70,14 @@ class Result:
         last = {name: self.arrays[f"parts/{name}"][-1].astype(float) for name in (*PART_ENERGIES, "axial_force")}
         table = self._rows("parts", ("id", "type", "level_number"))
         return table.assign(**last, damage=last["plastic"] + last["released"])
+
+    @property
+    def loaded_step(self) -> int:
+        """The first step at the peak, before the structure moves; with no peak, the last step at the largest load."""
+        load = abs(self.arrays["load_factor"])
+        if self.summary["peak_load_factor"]:
+            return int(load.argmax())
+        return len(load) - 1 - int(load[::-1].argmax())
 
     def displacement(self, node: str) -> Any:
         """The last ux, uy and uz of one of the frame's nodes."""

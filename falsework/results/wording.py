@@ -3,11 +3,25 @@
 from typing import Any
 
 FAILURES_SHOWN = 5
+NOT_A_CODE_CHECK = (
+    "This is not a design-code check. The loads are those that the model reaches with the inputs as given. "
+    "The program applies no partial factor to actions or to resistance, and none of its loads is a safe working load. "
+    "A competent engineer must judge whether the model and its inputs describe the real structure."
+)
 
 
 def load_text(summary: dict[str, Any], factor: float) -> str:
-    """A tower's load factor is its pressure in kN/m²."""
-    return f"{factor:.4g} kN/m²" if summary["kind"] == "tower" else f"load factor {factor:.5g}"
+    """Where a deck pressure leads, the load factor is that pressure in kN/m²."""
+    return f"{factor:.4g} kN/m²" if summary["load_unit"] else f"load factor {factor:.5g}"
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def still_rising(summary: dict[str, Any]) -> bool:
+    """Whether the search for a peak ended without finding one."""
+    return summary["status"] == "peak" and any("still rising" in warning for warning in summary["warnings"])
 
 
 def verdict(summary: dict[str, Any]) -> str:
@@ -17,13 +31,50 @@ def verdict(summary: dict[str, Any]) -> str:
     if status == "solver_failed":
         return f"{name}: the solver gave up at {reached}, which is not a collapse: {summary['ended_by']}."
     if status == "survived":
-        return f"{name} stands at {reached}."
+        if summary["collapse_level"] is not None:
+            return f"{name} partly collapses at {reached}: level {summary['collapse_level']} falls, and the fall stops."
+        count = len(summary["failures"])
+        return f"{name} stands at {reached}" + (f", after {_count(count, 'failure')}." if count else ".")
     peak = load_text(summary, summary["peak_load_factor"])
+    if still_rising(summary):
+        return f"{name} shows no peak up to {peak}; the run ended at {summary['ended_by']}."
     if status == "peak":
         return f"{name} peaks at {peak}; the run ended at {summary['ended_by']}."
-    if summary["collapse_level"] is None:
+    if summary["collapse_level"] is None or summary["ended_by"] == "the damage limit":
         return f"{name} reaches its damage limit at {peak}."
     return f"{name} collapses at {peak}; level {summary['collapse_level']} falls first (level 1 is the top)."
+
+
+def explanation(summary: dict[str, Any]) -> list[str]:
+    """What the verdict means, in a few sentences."""
+    status, failures, yielded = summary["status"], summary["failures"], summary["first_yield_load_factor"]
+    lines = []
+    if status == "solver_failed":
+        lines.append("The run establishes neither a strength nor an index. The figures show its history so far.")
+    if status == "survived":
+        lines.append("The load went only as far as the model asked, so the run does not tell how much is in reserve.")
+    if summary["concrete_depth"] and not still_rising(summary):
+        lines.append(f"That pressure is the weight of {summary['concrete_depth'] / 1e3:.2f} m of fresh concrete.")
+    if yielded is not None:
+        lines.append(f"Yielding starts at {load_text(summary, yielded)}.")
+    elif not failures:
+        lines.append("Nothing had yielded or failed when the run ended.")
+    if failures:
+        first = failures[0]
+        cause = "it deforms as far as it can" if first["cause"] == "end of its law" else first["cause"]
+        lines.append(f"The first part to fail is {first['id']} ({cause}).")
+        if summary["t_uc"] is not None and (delay := summary["t_uc"] - first["time"]) > 0:
+            later = f"{delay * 1e3:.3g} ms" if delay < 1 else f"{delay:.1f} s"
+            end = "The limit is reached" if summary["ended_by"] == "the damage limit" else "Collapse is unavoidable"
+            lines.append(f"{end} {later} later.")
+    if summary["I_R"] is not None:
+        lines.append(
+            f"The robustness index is {summary['I_R']:.3f}, on a scale from 0 (it collapses with no damage beyond "
+            "the first) to 1 (it stands until all of it is damaged)."
+        )
+    elif status == "peak":
+        lines.append("The run did not reach an unavoidable collapse, so there is no robustness index.")
+    return lines
 
 
 def facts(summary: dict[str, Any]) -> list[tuple[str, str]]:
