@@ -1,0 +1,60 @@
+"""One run's fragility index against its load factor."""
+
+import math
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from falsework.reliability.variables import Array
+from falsework.results.result import Result
+
+
+class Curve(NamedTuple):
+    """F_R below the `strength`, from which on it is 1. A run that survived its last load has infinite strength."""
+
+    load_factor: Array
+    fragility: Array  # NaN for a structure without levels
+    strength: float
+
+    def at(self, load_factor: ArrayLike) -> Array:
+        """F_R; NaN past the last load of a run that survived it, where nothing is known."""
+        loads = np.asarray(load_factor, dtype=float)
+        beyond = self.fragility[-1] if math.isfinite(self.strength) else np.nan
+        return np.where(loads >= self.strength, 1.0, np.interp(loads, self.load_factor, self.fragility, right=beyond))
+
+    def passes(self, level: float) -> float:
+        """The load factor beyond which F_R exceeds `level`; the strength, if it does not before."""
+        if not (over := np.flatnonzero(self.fragility > level)).size:
+            return self.strength
+        pair = slice(max(over[0] - 1, 0), over[0] + 1)
+        return float(np.interp(level, self.fragility[pair], self.load_factor[pair]))
+
+    def to_data(self) -> dict[str, Any]:
+        return {
+            "load_factor": self.load_factor.tolist(),
+            "fragility": [None if math.isnan(value) else value for value in self.fragility.tolist()],
+            "strength": self.strength if math.isfinite(self.strength) else None,
+        }
+
+    @classmethod
+    def from_data(cls, data: dict[str, Any]) -> Self:
+        strength = math.inf if data["strength"] is None else data["strength"]
+        return cls(np.array(data["load_factor"], float), np.array(data["fragility"], float), strength)
+
+
+def curve_of(result: Result) -> Curve:
+    summary = result.summary
+    loads, fragility = np.maximum.accumulate(np.abs(result.arrays["load_factor"])), result.arrays["fragility"]
+    strength = math.inf if summary["status"] == "survived" else abs(summary["peak_load_factor"])
+    below = loads < strength
+    below[0] = True
+    loads, fragility = loads[below], fragility[below]
+    # Damage starts within a step, at first yield, and not at the step before.
+    first, damaged = summary["first_yield_load_factor"], np.flatnonzero(fragility > 0)
+    if first is not None and len(damaged) and damaged[0] and loads[damaged[0] - 1] < first < loads[damaged[0]]:
+        loads, fragility = np.insert(loads, damaged[0], first), np.insert(fragility, damaged[0], 0.0)
+    # Where the load was held, only the first and last states shape the curve; so too where nothing was damaged.
+    corners = np.ones(len(loads), bool)
+    corners[1:-1] = (loads[:-2] != loads[2:]) & (np.nan_to_num(fragility[:-2]) != np.nan_to_num(fragility[2:]))
+    return Curve(loads[corners], fragility[corners], strength)

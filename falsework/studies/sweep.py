@@ -1,0 +1,199 @@
+"""A grid of runs over any of a model's keys, and the longest jack that carries a required load."""
+
+import json
+import math
+from collections.abc import Iterable, Mapping
+from functools import partial
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from falsework.analysis import Until
+from falsework.errors import InputError
+from falsework.model.files import Model, Source, load, to_data
+from falsework.model.merge import value_at
+from falsework.model.tower import Tower
+from falsework.studies import runs as shared
+from falsework.studies.executor import Executor, Observer
+from falsework.studies.folder import Folder, Study, claim, fingerprint, finish
+from falsework.studies.runs import Job, Load, Run
+
+JACKS = ("geometry.top_jack", "geometry.base_jack")
+JACK_TOLERANCE = 5  # mm
+Axes = dict[tuple[str, ...], list[Any]]
+Point = dict[str, Any]
+
+
+def sweep(
+    model: Source,
+    output: Folder,
+    *,
+    jacks: Iterable[Any] | None = None,
+    vary: Mapping[str, Iterable[Any]] | None = None,
+    required: Load | None = None,
+    factor: float = 1.0,
+    at: Load | None = None,
+    until: Until = "collapse",
+    workers: int | None = None,
+    scheduler: str | None = None,
+    observer: Observer | None = None,
+) -> Study:
+    """Run `model` at every point of a grid, into the folder `output`, resuming whatever it holds of this study.
+
+    Parameters
+    ----------
+    jacks
+        Extensions for both jacks together.
+    vary
+        Values by dotted key.
+    required, factor
+        Find the longest jack whose strength is at least `factor` times the `required` load.
+    at
+        A load at which to give each run's fragility index, as `F_R_at`.
+    """
+    base, folder = load(model), Path(output)
+    executor, axes = Executor(workers, scheduler, observer), _axes(base, jacks, vary or {})
+    if until not in ("peak", "collapse"):
+        raise InputError(f'until: should be "peak" or "collapse" (got {until!r})')
+    points = [_point(axes, values) for values in product(*axes.values())]
+    shared.check_points((_label(point), partial(load, base, point)) for point in points)
+    inputs, first = _inputs(base, points), load(base, points[0])
+    reference = None if at is None else shared.load_factor_of(first, at, "at")
+    need = _need(first, axes, required, factor)
+    claim(folder, "sweep", base, {"points": fingerprint([list(inputs), inputs.to_dict("list")]), "until": until})
+    with executor:
+        jobs = shared.numbered(Job(partial(load, base, point), until, history=True) for point in points)
+        runs = shared.run_all(jobs, folder, executor)
+        table = shared.tabulate(inputs, runs)
+        table = table.join(pd.DataFrame([run.residual for run in runs], table.index))
+        if reference is not None:
+            table["F_R_at"] = [run.fragility_at(reference) for run in runs]
+        summary = shared.overview("sweep", first, runs) | {
+            "name": base.name,
+            "varied": [list(keys) for keys in axes],
+            "at": reference,
+            "required": None,
+        }
+        if need is not None:
+            search = _JackSearch(base, need, _jack_keys(axes), folder, executor)
+            summary["required"] = {"load_factor": need, "factor": factor, "jacks": search.find(points, inputs, runs)}
+            summary["failed"] += search.failed
+    return finish(folder, table, summary | {"rows": shared.records(table)})
+
+
+def _axes(model: Model, jacks: Iterable[Any] | None, vary: Mapping[str, Iterable[Any]]) -> Axes:
+    if jacks is not None and not isinstance(model, Tower):
+        raise InputError(f"{model.name}: jacks: a frame has no jacks; vary one of its keys instead")
+    given = ([] if jacks is None else [(JACKS, jacks)]) + [((key.strip(),), values) for key, values in vary.items()]
+    if not given:
+        raise InputError("there is nothing to sweep; give --jacks 100:600:50, or --vary KEY=a,b,c")
+    keys = [key.lower() for group, _ in given for key in group]
+    axes: Axes = {}
+    for group, values in given:
+        if keys.count(group[0].lower()) > 1 or keys.count(group[-1].lower()) > 1:
+            raise InputError(f"{' or '.join(group)} is varied twice; give all its values in one list")
+        listed = [] if isinstance(values, str) or not isinstance(values, Iterable) else list(values)
+        if not listed:
+            raise InputError(f"{group[0]}: give a list of at least one value")
+        axes[group] = [value.tolist() if hasattr(value, "tolist") else value for value in listed]
+    if (count := math.prod(map(len, axes.values()))) > shared.MAX_RUNS:
+        raise InputError(f"the grid has {count} points, over the limit of {shared.MAX_RUNS}; vary less")
+    return axes
+
+
+def _point(axes: Axes, values: tuple[Any, ...]) -> Point:
+    return {key: value for keys, value in zip(axes, values, strict=True) for key in keys}
+
+
+def _label(point: Point) -> str:
+    return ", ".join(f"{key}={value}" for key, value in point.items())
+
+
+def _inputs(base: Model, points: list[Point]) -> pd.DataFrame:
+    """The varied values as the model reads them, so that "0.3 m" is 300."""
+    rows, leaders = [], set()
+    for point in points:
+        model = load(base, point)
+        data = to_data(model)
+        leaders.add(shared.pressure_leads(model))
+        values = {key: given if (read := value_at(data, key)) is None else read for key, given in point.items()}
+        rows.append({key: json.dumps(v) if isinstance(v, list | dict) else v for key, v in values.items()})
+    if len(leaders) > 1:
+        raise InputError(
+            "the deck pressure leads at some points only, so their strengths do not compare; run two sweeps"
+        )
+    return pd.DataFrame(rows)
+
+
+def _jack_keys(axes: Axes) -> tuple[str, ...]:
+    return next((keys for keys in axes if keys[0].lower() in JACKS), ())
+
+
+def _need(model: Model, axes: Axes, required: Load | None, factor: float) -> float | None:
+    if required is None:
+        if factor != 1:
+            raise InputError("factor: it multiplies the required load; give --required too")
+        return None
+    if not 1 <= factor < math.inf:
+        raise InputError(f"factor: a factor of safety is at least 1 (got {factor})")
+    if not _jack_keys(axes):
+        raise InputError("required: the search is for the longest jack; give --jacks, or vary one jack")
+    need, (_, limit) = factor * shared.load_factor_of(model, required, "required"), shared.split_limit(model)
+    if need == 0:
+        raise InputError("required: should be above zero")
+    if limit is not None and limit < need:
+        raise InputError(f"required: {model.name} is held below that load; remove its max_pressure or max_load_factor")
+    return need
+
+
+class _JackSearch:
+    """Bisects between the last jack of the sweep that carries `need` and the first that does not."""
+
+    def __init__(self, base: Model, need: float, keys: tuple[str, ...], folder: Path, executor: Executor) -> None:
+        self._base, self._need, self._keys, self._folder, self._executor = base, need, keys, folder, executor
+        self.failed: list[dict[str, Any]] = []
+
+    def find(self, points: list[Point], inputs: pd.DataFrame, runs: list[Run]) -> list[dict[str, Any]]:
+        """An answer for each mix of the other varied keys."""
+        groups: dict[str, tuple[Point, Point, dict[float, Run]]] = {}
+        for point, row, run in zip(points, shared.records(inputs), runs, strict=True):
+            others = {key: value for key, value in row.items() if key not in self._keys}
+            groups.setdefault(fingerprint(others), (others, point, {}))[2][row[self._keys[0]]] = run
+        while trials := [(name, jack) for name, (*_, tried) in groups.items() if (jack := self._next_jack(tried))]:
+            jobs = {
+                f"search-{name}-{jack}": Job(
+                    partial(load, self._base, groups[name][1] | dict.fromkeys(self._keys, jack)), "peak"
+                )
+                for name, jack in trials
+            }
+            for (name, jack), run in zip(trials, shared.run_all(jobs, self._folder, self._executor), strict=True):
+                groups[name][2][jack] = run
+                if run.curve is None:
+                    reason = f"in the search, at a jack of {jack} mm: {run.scalars['ended_by']}"
+                    self.failed.append({"run": None, "status": run.scalars["status"], "reason": reason})
+        return [self._answer(others, tried) for others, _, tried in groups.values()]
+
+    def _bracket(self, tried: dict[float, Run]) -> tuple[float | None, float | None]:
+        """The longest jack up to which every run carries the load, and the next."""
+        good = None
+        for jack in sorted(tried):
+            if not tried[jack].carried >= self._need:
+                return good, jack
+            good = jack
+        return good, None
+
+    def _next_jack(self, tried: dict[float, Run]) -> int | None:
+        good, bad = self._bracket(tried)
+        return round((good + bad) / 2) if good and bad and bad - good > JACK_TOLERANCE else None
+
+    def _answer(self, others: Point, tried: dict[float, Run]) -> dict[str, Any]:
+        good, bad = self._bracket(tried)
+        return {
+            "where": others,
+            "longest_jack": good,
+            "strength": tried[good].carried if good else None,
+            "next_jack": bad,
+            "limited_by": "range" if bad is None else "strength" if tried[bad].curve else "failed run",
+        }
