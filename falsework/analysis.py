@@ -22,6 +22,7 @@ _RUNAWAY = 0.1  # a damaged structure has passed its peak
 _SNAP = 1e-4  # an unstable elastic one is snapping through
 # Displacement over the structure's size.
 _FAR, _FALLEN = 0.1, 2.0
+_ARRESTED = "part of the structure fell onto a level that held it; nothing after that is modelled, so there is no index"
 
 
 class Progress(NamedTuple):
@@ -117,6 +118,9 @@ class _Judge:
             status = "collapsed" if self._to_collapse or control.has_target else "peak"
             if recorder.chain.complete:
                 return Ending(status, "unavoidable collapse")
+            drop = -stepper.structure.committed.displacement[:, 2].min()
+            if recorder.chain.order and drop >= recorder.chain.heights @ recorder.chain.fallen:
+                return Ending("peak", "an arrested fall", _ARRESTED)
             if limit and recorder.damage >= limit:
                 return Ending(status, "the damage limit")
         if control.finished:

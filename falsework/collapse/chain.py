@@ -50,23 +50,18 @@ class Chain:
         demand = internal + kinetic_above
         if not (self.order or (demand >= capacity).any()):
             return demand
-        # Of levels that give way in one step, the one furthest past its capacity went first.
-        due = np.flatnonzero((demand >= capacity) & ~self.fallen)
-        for index in due[np.argsort(capacity[due] / np.maximum(demand[due], 1e-300), kind="stable")].tolist():
-            self._fall(index)
-        for index in range(1, len(demand)):
-            received = fall_energy(weight_above, self.heights, self.fallen)[index]
-            demand[index] = internal[index] + max(kinetic_above[index], received)
-            if demand[index] >= capacity[index]:
-                self._fall(index)
+        for _ in range(len(demand) + 1):
+            above_fell = np.concatenate([[False], self.fallen[:-1]])
+            demand = internal + np.where(
+                above_fell, fall_energy(weight_above, self.heights, self.fallen), kinetic_above
+            )
+            due = np.flatnonzero((demand >= capacity) & ~self.fallen)
+            # Of levels that give way together, the one furthest past its capacity went first.
+            self.order += (due[np.argsort(capacity[due] / np.maximum(demand[due], 1e-300), kind="stable")] + 1).tolist()
+            self.fallen[due] = True
         if self.arrested_at is None and not self.complete:
             self.arrested_at = int(np.flatnonzero(self.fallen[:-1] & ~self.fallen[1:])[0]) + 2
         return demand
-
-    def _fall(self, index: int) -> None:
-        if not self.fallen[index]:
-            self.fallen[index] = True
-            self.order.append(index + 1)
 
 
 @dataclass(frozen=True)

@@ -112,7 +112,7 @@ def add_bars(
         x, length, extension = stretched_chord(bar, displacement)
         sense, sign = (0, 1.0) if extension >= old.set else (1, -1.0)
         law = laws[bar.laws[sense]]
-        response = respond(law, abs(extension - old.set), old.travel[sense])
+        response = respond(law, abs(extension - old.set), old.travel[sense], sign * old.force)
         new.elastic, new.plastic, new.usage, new.first_yield = 0.0, old.plastic, 0.0, 0.0
         book(new, law, response)
         new.force, new.set = sign * response.force, old.set + sign * response.flow

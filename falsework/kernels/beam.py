@@ -76,7 +76,8 @@ def _evaluate_joint(end: int, radial: int, laws: Records, old: Record, new: Reco
         law, paired = laws[old.laws[end, a]], radial and a == 2
         other = new.joint[end, 3] - old.joint_set[end, 3] if paired else 0.0
         size, na, nb = direction(new.joint[end, a] - old.joint_set[end, a], other)
-        response = respond(law, size, old.joint_travel[end, a])
+        carried = direction(old.q[_basic_index(end, a)], old.q[4 + end] if paired else 0.0)[0]
+        response = respond(law, size, old.joint_travel[end, a], carried)
         book(new, law, response)
         new.joint_travel[end, a] = old.joint_travel[end, a] + response.flow
         new.joint_set[end, a] = old.joint_set[end, a] + response.flow * na

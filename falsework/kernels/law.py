@@ -17,22 +17,22 @@ class Response(NamedTuple):
 
 
 @inlined
-def respond(law: Record, stretch: float, travel: float) -> Response:
-    """The response to `stretch` ≥ 0, measured from the committed set, after `travel` of plastic deformation."""
+def respond(law: Record, stretch: float, travel: float, carried: float) -> Response:
+    """The response to `stretch` ≥ 0 from the committed set, given the committed plastic `travel` and force."""
     if stretch < law.play:
         force = law.play_stiffness * stretch
         return Response(force, law.play_stiffness, 0.0, force * stretch / 2, 0.0, travel / law.capacity)
     play_force = law.play_stiffness * law.play
     force, tangent, flow, work = play_force + law.stiffness * (stretch - law.play), law.stiffness, 0.0, 0.0
     if law.count > 1 and (travel > 0 or force > law.first_strength):
-        force, tangent, flow, work = _return_to_strength(law, force, travel)
+        force, tangent, flow, work = _return_to_strength(law, force, travel, carried)
     strained = (force - play_force) / law.stiffness
     elastic = (play_force * law.play + (force + play_force) * strained) / 2
     return Response(force, tangent, flow, elastic, work, (travel + flow + strained) / law.capacity)
 
 
 @helper
-def _return_to_strength(law: Record, force: float, travel: float) -> tuple[float, float, float, float]:
+def _return_to_strength(law: Record, force: float, travel: float, carried: float) -> tuple[float, float, float, float]:
     """Force, tangent, flow and plastic work. Softening lags by a step, which keeps each step's problem convex."""
     k, last = law.stiffness, law.count - 2
     segment = 0
@@ -42,7 +42,7 @@ def _return_to_strength(law: Record, force: float, travel: float) -> tuple[float
     strength += law.least_hardening * travel
     if force <= strength * (1 + 1e-12):
         return force, k, 0.0, 0.0
-    flow = work = 0.0
+    flow, work = 0.0, max(min(carried, force) - strength, 0.0) ** 2 / (2 * k)  # spent as the force drops
     while True:
         hardening = max(_slope(law, segment), 0.0) + law.least_hardening
         needed = (force - strength) / (k + hardening)

@@ -105,7 +105,14 @@ BEAM_STATE = _record(
 
 BAR_STATE = _record(**_REPORT, force=float, set=float, travel=_floats(2))
 
-SUPPORT_STATE = _record(**_REPORT, laws=_integers(6), force=_floats(6), set=_floats(6), travel=_floats(6))
+SUPPORT_STATE = _record(
+    **_REPORT,
+    idle=np.int64,  # nothing stands on it any more
+    laws=_integers(6),
+    force=_floats(6),
+    set=_floats(6),
+    travel=_floats(6),
+)
 
 SCRATCH = _record(
     v=_floats(6),

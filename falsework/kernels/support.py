@@ -15,12 +15,14 @@ def support_response(support: Record, laws: Records, old: Record, new: Record, v
         new.force[i] = 0.0
         for j in range(6):
             k[i, j] = 0.0
+    if old.idle:
+        return
     for a in range(6):
         if old.laws[a] == RIGID or (support.radial and a == 4):
             continue
         law, paired = laws[old.laws[a]], support.radial and a == 3
         size, na, nb = direction(v[a] - old.set[a], v[4] - old.set[4] if paired else 0.0)
-        response = respond(law, size, old.travel[a])
+        response = respond(law, size, old.travel[a], direction(old.force[a], old.force[4] if paired else 0.0)[0])
         book(new, law, response)
         new.travel[a] = old.travel[a] + response.flow
         new.set[a], new.force[a], k[a, a] = (

@@ -16,7 +16,7 @@ class Analysis(Table):
     """2 halves the element size and the step limits."""
     ramp_time: Annotated[Time, Field(ge=1e-3, le=1e6)] = 100.0
     """The time in which the leading action reaches the size that the structure is estimated to carry."""
-    damping: Annotated[Rate, NOT_NEGATIVE] = 2.0
+    damping: Annotated[Rate, NOT_NEGATIVE] = 1.0
     """Viscous damping force over momentum, 1/s."""
     concrete_mass: bool = False
     """Give the downward leading load the inertia of the mass that it weighs."""

@@ -67,6 +67,7 @@ def remove_members(structure: Structure, members: Iterable[int]) -> list[Break]:
     bare = loaded & (structure.mass[:, 0] == 0)
     structure.carried_mass[bare] = mass_before[bare]
     structure.refresh()
+    structure.committed.supports["idle"] = ~structure.attached[structure.mesh.supports.records["node"]]
     return [Break(part, "detached") for part in pieces]
 
 

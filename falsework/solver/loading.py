@@ -8,12 +8,14 @@ import numpy as np
 from falsework.errors import InputError
 from falsework.mesh.build import Mesh
 from falsework.model.frame import Event
+from falsework.solver.energies import Energies
 
 _CONSTANT_SHARE = 0.1  # of the ramp time, in which constant actions are applied, before time zero
 _REST_SHARE = 0.05  # of the ramp time, for which a held structure must stay still
 # Kinetic energy over external work. A steady ramp stays under the first, so it is not held at every other step.
 _GATHERING_SPEED = 1e-5
 _MOVING = 1e-7
+_OVERLOAD = 2e-3  # of the load: how far inertia may carry it past what the structure holds
 
 
 class Loading(NamedTuple):
@@ -43,6 +45,8 @@ class LoadControl:
             )
         self._scale = min(scale, self.limit)
         self._typical_work = typical_work * (self._scale / scale) ** 2 if scale else 0.0
+        self._tolerance = _OVERLOAD / settings.refine
+        self.pace = 1.0  # under 1 where the structure is too slow to follow the ramp
         self.held = False
         self.in_event = False
         self._still_since: float | None = None
@@ -57,9 +61,13 @@ class LoadControl:
         return self._events[0].at if self._events else self.limit
 
     @property
+    def _yardstick(self) -> float:
+        return max(self._scale, self.now.factor)
+
+    @property
     def _rate(self) -> float:
         waiting = self.held or self.in_event or self.now.factor >= self._stop
-        return 0.0 if waiting else max(self._scale, self.now.factor) / self._settings.ramp_time
+        return 0.0 if waiting else self.pace * self._yardstick / self._settings.ramp_time
 
     @property
     def is_rising(self) -> bool:
@@ -84,14 +92,32 @@ class LoadControl:
             return Loading(time, 1.0, float(np.interp(time, *self._history)))
         return Loading(time, 1.0, self._stop if at_corner else self.now.factor + self._rate * step)
 
-    def advance(self, loading: Loading, kinetic: float, last_kinetic: float, work: float, unstable: bool) -> None:
+    def _overload(self, loading: Loading, before: Energies, after: Energies) -> float:
+        """The share of the load, in the step to `loading`, that inertia and damping carried for the structure."""
+        dynamic = after.kinetic + after.damping - before.kinetic - before.damping
+        work = abs(after.external_work - before.external_work) + _GATHERING_SPEED * abs(after.external_work)
+        return dynamic / (work + 1e-20) * loading.factor / (self._yardstick or 1.0)
+
+    def slows_for(self, loading: Loading, before: Energies, after: Energies) -> bool:
+        """Refuse a step that may have carried the load well past the peak, and slow the ramp."""
+        stride = loading.factor - self.now.factor
+        if self._history is not None or stride <= self._tolerance * self._yardstick:
+            return False
+        if self._overload(loading, before, after) <= self._tolerance:
+            return False
+        self.pace /= 3
+        return True
+
+    def advance(self, loading: Loading, before: Energies, after: Energies, unstable: bool) -> None:
         """Take the step to `loading`, and decide from the energies whether to hold the next one."""
-        rose = loading[1:] != self.now[1:]
+        rose, overload = loading[1:] != self.now[1:], self._overload(loading, before, after)
+        kinetic, work = after.kinetic, abs(after.external_work)
+        if rose and abs(overload) < self._tolerance / 4:
+            self.pace = min(1.0, 2 * self.pace)
         self.now = loading
-        moving = kinetic > _MOVING * abs(work) + 1e-20
-        self.held = (
-            unstable or kinetic > max(last_kinetic, _GATHERING_SPEED * max(abs(work), self._typical_work)) + 1e-20
-        )
+        moving = kinetic > _MOVING * work + 1e-20
+        gathering = kinetic > max(before.kinetic, _GATHERING_SPEED * max(work, self._typical_work)) + 1e-20
+        self.held = unstable or gathering or overload > self._tolerance
         if rose or moving or unstable:
             self._still_since = None
         elif self._still_since is None:

@@ -1,6 +1,6 @@
 """Implicit dynamics with an adaptive step, from the unloaded structure through every failure."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from falsework.mesh.build import Mesh
 from falsework.model.frame import Event
 from falsework.model.units import GRAVITY
 from falsework.solver.breakage import Break, break_spent_elements
+from falsework.solver.energies import Energies
 from falsework.solver.events import apply_event
 from falsework.solver.integrator import MAX_GROWTH, Integrator
 from falsework.solver.linear import LinearModel
@@ -32,27 +33,6 @@ _STEP_AFTER_BREAK = 1e-3  # s
 _DISTURBANCE = 1e-7  # of the loads: lets a perfect structure leave an unstable path
 
 
-@dataclass(frozen=True)
-class Energies:
-    """Totals since the start. Each is worked out on its own, so `residual` is a true check."""
-
-    external_work: float = 0.0
-    elastic: float = 0.0
-    plastic: float = 0.0
-    fracture: float = 0.0
-    kinetic: float = 0.0
-    viscous: float = 0.0
-    numerical: float = 0.0  # work against inertia that did not become kinetic energy
-
-    @property
-    def damping(self) -> float:
-        return self.viscous + self.numerical
-
-    @property
-    def residual(self) -> float:
-        return self.external_work - (self.elastic + self.plastic + self.fracture + self.kinetic + self.damping)
-
-
 class _Attempt(NamedTuple):
     loading: Loading
     load: Floats
@@ -62,6 +42,7 @@ class _Attempt(NamedTuple):
     inertia_force: Floats
     energies: Energies
     usage: Floats
+    iterations: int
 
 
 class Stepper:
@@ -88,9 +69,6 @@ class Stepper:
         self._ground = self.structure.ground
         self._usage = self.structure.committed.report("usage")
         self._care = 1.0  # under 1 while an event's first swings are followed closely
-        self._longest = (
-            min(_LONGEST_STEP * self.settings.ramp_time, self.settings.max_time_step or np.inf) / self.settings.refine
-        )
         self._step = self._ceiling = self._longest
 
     def advance(self) -> None:
@@ -103,29 +81,39 @@ class Stepper:
         while True:
             corner = self.control.time_to_corner()
             step = corner if corner <= 1.05 * self._step else min(self._step, corner / 2)
-            iterations = -self.iterations
             attempt = self._attempt(step)
-            iterations += self.iterations
-            room = 0.25 if isinstance(attempt, Verdict) else self._room(attempt)
-            if room >= 0.7 and not isinstance(attempt, Verdict) and not self._overshoots(attempt):
+            if isinstance(attempt, Verdict):
+                self._shorten(step, 0.25, attempt.value)
+            elif (room := self._room(attempt)) < 0.7 or attempt.usage.max() > 1 + self._overshoot:
+                share = min(max(0.9 * room, 0.05), self._share_to_failure(attempt.usage))
+                self._shorten(step, share, "could not meet its error limits")
+            elif not self.control.slows_for(attempt.loading, self.energies, attempt.energies):
                 break
             self.structure.revert()
-            if not isinstance(attempt, Verdict):
-                room = min(max(0.9 * room, 0.05), self._share_to_failure(attempt.usage))
-            self._step = step * room
-            self._ceiling = step * max(room, 0.45) / _RECOVERY
-            if self._step < _SHORTEST_STEP:
-                why = attempt.value if isinstance(attempt, Verdict) else "could not meet its error limits"
-                where = f", last in member '{self.structure.stuck_member}'" if self.structure.stuck_member else ""
-                raise SolverError(f"the iteration {why}, even in a step of {step:.1g} s{where}")
-        share = self._share_to_failure(attempt.usage) - 1
-        room = min(room, share if share > 0 else np.inf)
-        if self.control.held and attempt.energies.kinetic > self.energies.kinetic > 0:
-            # In a runaway the next step covers more ground in the same time.
-            room = min(room, _STRIDE) / min(np.sqrt(attempt.energies.kinetic / self.energies.kinetic), 2.0)
-        self._ceiling *= _RECOVERY if iterations > 1 else MAX_GROWTH
-        self._step = min(step * min(MAX_GROWTH, room), self._ceiling, self._longest)
+        self._plan_next(step, room, attempt)
         self._commit(step, attempt)
+
+    def _shorten(self, step: float, share: float, why: str) -> None:
+        self._step, self._ceiling = step * share, step * max(share, 0.45) / _RECOVERY
+        if self._step < _SHORTEST_STEP:
+            member = self.structure.stuck_member
+            where = f", last in member '{member}'" if member else ""
+            raise SolverError(f"the iteration {why}, even in a step of {step:.1g} s{where}")
+
+    def _plan_next(self, step: float, room: float, attempt: _Attempt) -> None:
+        to_failure = self._share_to_failure(attempt.usage) - 1
+        room = min(room, to_failure) if to_failure > 0 else room
+        before, after = self.energies.kinetic, attempt.energies.kinetic
+        if self.control.held and after > before > 0:
+            # In a runaway the next step covers more ground in the same time.
+            room = min(room, _STRIDE) / min(np.sqrt(after / before), 2.0)
+        self._ceiling = min(self._ceiling * (_RECOVERY if attempt.iterations > 1 else MAX_GROWTH), self._longest)
+        self._step = min(step * min(MAX_GROWTH, room), self._ceiling)
+
+    @property
+    def _longest(self) -> float:
+        on_ramp = _LONGEST_STEP * self.settings.ramp_time / self.control.pace
+        return min(on_ramp, self.settings.max_time_step or np.inf) / self.settings.refine
 
     def _loads(self, loading: Loading) -> tuple[Floats, Floats]:
         amplitudes = self.mesh.actions.amplitudes(loading.constant, loading.factor)
@@ -172,7 +160,8 @@ class Stepper:
             viscous=before.viscous + damping * float(dragged) / 2,
             numerical=before.numerical + float(pushed) / 2 - (kinetic - before.kinetic),
         )
-        return _Attempt(loading, load, mass, increment, velocity, inertia_force, energies, new.report("usage"))
+        usage = new.report("usage")
+        return _Attempt(loading, load, mass, increment, velocity, inertia_force, energies, usage, iterations)
 
     def _room(self, attempt: _Attempt) -> float:
         """The factor by which the step could grow, or must shrink, to meet its limits."""
@@ -190,9 +179,6 @@ class Stepper:
     def _overshoot(self) -> float:
         return _OVERSHOOT[self.control.is_rising] / self.settings.refine
 
-    def _overshoots(self, attempt: _Attempt) -> bool:
-        return bool(attempt.usage.max() > 1 + self._overshoot)
-
     def _share_to_failure(self, usage: Floats) -> float:
         """How many of the attempted steps take the first element just past the end of its law."""
         rate = np.maximum(usage - self._usage, 1e-300)
@@ -200,7 +186,7 @@ class Stepper:
         return float(((1 + self._overshoot / 2 - self._usage) / rate).min())
 
     def _commit(self, step: float, attempt: _Attempt) -> None:
-        structure, last_kinetic = self.structure, self.energies.kinetic
+        structure, before = self.structure, self.energies
         structure.commit()
         self.integrator.commit(step, attempt.increment, attempt.velocity)
         self.load, self._mass, self._ground = attempt.load, attempt.mass, structure.ground
@@ -213,16 +199,13 @@ class Stepper:
         self._care = min(1.0, self._care * 1.03)
         structure.stuck_member = None
         if self._suspect:
-            self._check_stability(attempt.energies.kinetic > max(last_kinetic, 1e-5 * attempt.energies.elastic))
+            self._check_stability(attempt.energies.kinetic > max(before.kinetic, 1e-5 * attempt.energies.elastic))
         broke = bool(attempt.usage.max() >= 1)
         if broke:
             stored = self._stored_by_part()
             self.breaks += break_spent_elements(structure)
             self._book_release(stored)
-        energies = self.energies
-        self.control.advance(
-            attempt.loading, energies.kinetic, last_kinetic, energies.external_work, self.unstable or broke
-        )
+        self.control.advance(attempt.loading, before, self.energies, self.unstable or broke)
 
     def _check_stability(self, running_away: bool) -> None:
         """Look for a negative pivot without the inertia, which hides a slow instability from a short step."""
@@ -237,8 +220,7 @@ class Stepper:
 
     def _stored_by_part(self) -> Floats:
         state, structure = self.structure.committed, self.structure
-        moving, _ = structure.kinetic_by_part(self.integrator.velocity)
-        return structure.by_part(state.report("elastic") + state.report("plastic")) + moving
+        return structure.by_part(state.report("elastic") + state.report("plastic"))
 
     def _book_release(self, stored_before: Floats) -> None:
         """Settle the changed elements where they stand, and book the energy that left with them."""
@@ -254,12 +236,14 @@ class Stepper:
         self._inertia_force = (self._inertia_force + force_before - state.force) * structure.free
         self._usage = np.minimum(state.report("usage"), 1.0)
         self._step = min(self._step, _STEP_AFTER_BREAK)
+        kinetic = float(np.vdot(self._mass * velocity, velocity)) / 2
         self.energies = replace(
             self.energies,
             elastic=float(state.report("elastic").sum()),
             plastic=float(state.report("plastic").sum()),
             fracture=float(self.fracture.sum()),
-            kinetic=float(np.vdot(self._mass * velocity, velocity)) / 2,
+            kinetic=kinetic,
+            numerical=self.energies.numerical + self.energies.kinetic - kinetic,  # a lost member's motion is no damage
         )
 
     def _apply_events(self, events: list[Event]) -> None:

@@ -64,9 +64,9 @@ class Structure:
         self.end_mass = np.repeat(np.concatenate([mesh.beam_mass[beams], mesh.bar_mass[bars]]), 2, axis=0)
         lumped = [np.bincount(self.end_node, column, count) for column in self.end_mass.T]
         self.mass = np.repeat(np.column_stack([lumped[0] + self.carried_mass, lumped[1]]), 3, axis=1)
-        moves = (np.bincount(self.end_node, minlength=count) > 0) | (self.carried_mass > 0)
+        self.attached = (np.bincount(self.end_node, minlength=count) > 0) | (self.carried_mass > 0)
         turns = np.bincount(beam_ends, minlength=count) > 0
-        self.free = np.repeat(np.column_stack([moves, turns]), 3, axis=1) * (1 - mesh.fixed)
+        self.free = np.repeat(np.column_stack([self.attached, turns]), 3, axis=1) * (1 - mesh.fixed)
 
     def evaluate(self, increment: Floats) -> bool:
         """Set the trial state, its forces and the tangent, at `increment` from the committed state.
