@@ -59,7 +59,7 @@ def add_beams(
 ) -> int:
     """Return the first beam whose own iteration fails, or `ALL_CONVERGED`.
 
-    One `scratch` record is enough; with one for each beam, they keep the basic stiffnesses.
+    One `scratch` record is enough; with one more for each beam, they keep the basic stiffnesses.
     """
     for index in range(len(beams)):
         beam, old, new = beams[index], committed[index], trial[index]
@@ -144,7 +144,7 @@ def add_supports(
     scratch: Records,
 ) -> None:
     """`ground` is how far the ground under each support has moved."""
-    v, k = scratch[0].v, scratch[0].k
+    v, k = scratch[-1].v, scratch[-1].k
     for index in range(len(supports)):
         support, new = supports[index], trial[index]
         node = support.node

@@ -22,9 +22,9 @@ def divisions(frame: Frame, member: Member, length: float, loaded: bool) -> int:
     elif member.role == "column":
         # A stocky column needs no node inside to buckle, only elements short enough for its hinges.
         slenderness = length / (frame.sections[member.section].least_depth or 1e-9 * length)
-        count = 2 if slenderness < 10 and not any(member.bow) else 4
+        count = 6 if slenderness > 20 else 4 if slenderness > 10 or any(member.bow) else 2
     elif member.role == "beam" and member.level and "rigid" not in member.ends and not any(member.bow):
-        count = 1  # a ledger: loaded at its ends alone, and little in compression
+        count = 2  # a ledger: loaded at its ends alone, and little in compression
     else:
         count = 6
     count *= frame.analysis.refine

@@ -91,13 +91,15 @@ def _first_failure(recorder: Recorder, arrays: dict[str, Any]) -> float | None:
 
 
 def _damage(recorder: Recorder, arrays: dict[str, Any], ending: Ending) -> dict[str, Any]:
-    keys = "D_1st D_uc D_c I_R I_R_alpha I_R_weighted F_R n_uc t_uc collapse_level arrested_at fall_energy"
+    keys = "D_1st D_uc D_c I_R I_R_alpha I_R_weighted F_R n_uc t_uc collapse_level most_damaged_level arrested_at fall_energy"
     found: dict[str, Any] = dict.fromkeys(keys.split())
     damage, rules = arrays["energy/damage"], recorder.stepper.mesh.frame.collapse
     arrays["fragility"] = np.full(len(damage), np.nan)
     if ending.status == "solver_failed":
         return found
     D_1st = found["D_1st"] = _first_failure(recorder, arrays)
+    by_level = arrays["levels/plastic"][-1] + arrays["levels/released"][-1]
+    found["most_damaged_level"] = int(by_level.argmax()) + 1 if by_level.any() else None
     D_c = found["D_c"] = recorder.levels.collapse_energy()
     if D_c is None:
         return found

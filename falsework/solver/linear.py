@@ -45,7 +45,7 @@ class LinearModel:
         self.mesh = replace(mesh, laws=laws, supports=replace(mesh.supports, records=supports))
         self.structure = structure = Structure(self.mesh)
         self.matrix, self.free = structure.matrix, structure.free
-        usual, structure.scratch = structure.scratch, np.zeros(max(len(mesh.beams.records), 1), SCRATCH)
+        usual, structure.scratch = structure.scratch, np.zeros(len(mesh.beams.records) + 1, SCRATCH)
         structure.evaluate(np.zeros_like(self.free))
         self.basic_stiffness = structure.scratch["k"][: len(mesh.beams.records)].copy()
         structure.scratch = usual
