@@ -160,9 +160,12 @@ class _Tracer:
         equilibrium, scale = self._equilibrium, self._linear.load_scale()[0]
         target = min(target, self.mesh.actions.last_load_factor)
         rate, sense = equilibrium.rate(), 1.0
-        if target == 0 or rate is None:
-            raise InputError(f"{self.mesh.frame.name}: loads: arc-length needs a leading action; add one")
-        self._set_energy_scale(Level(1.0, 0.0), Level(1.0, max(scale, self.mesh.actions.windows.max())))
+        actions = self.mesh.actions
+        if not ((actions.nodal[1:] * self._structure.free).any() or actions.ground[1:].any()):
+            raise InputError(f"{self.mesh.frame.name}: loads: arc-length needs a leading action that moves something")
+        if rate is None:
+            raise _Stop("no_equilibrium", "the stiffness is singular under the constant actions")
+        self._set_energy_scale(Level(1.0, 0.0), Level(1.0, max(scale, actions.windows.max())))
         for _ in range(self.mesh.frame.analysis.max_steps):
             factor = equilibrium.level.factor
             scale = max(scale, abs(factor))

@@ -6,6 +6,7 @@ import pytest
 import falsework
 from falsework.mesh.build import build_mesh
 from falsework.solver.stepper import Stepper
+from falsework.studies.sweep import sweep
 from validation.benchmarks.frames import CLAMPED, PINNED, frame, general
 
 SMALL = {"geometry.bays_x": [1800], "geometry.bays_y": [1800], "geometry.lifts": [1500]}
@@ -136,3 +137,23 @@ def test_an_implausible_value_draws_a_message_that_names_it(changes, field):
     assert falsework.analyse(model).summary["warnings"] == []
     warnings = falsework.analyse(falsework.load(model, changes)).summary["warnings"]
     assert any(warning.startswith(field) for warning in warnings)
+
+
+def test_a_leading_load_that_only_meets_a_support_is_refused():
+    model = falsework.load(column(1), {"loads": [{"node": "foot", "force": [0, 0, -1]}], "analysis.max_steps": 100})
+    with pytest.raises(falsework.InputError, match="loads"):
+        falsework.analyse(model)
+    with pytest.raises(falsework.InputError, match="loads"):
+        falsework.trace(model, method="arc-length")
+
+
+def test_a_perfect_column_asked_for_more_than_it_carries_falls():
+    summary = falsework.analyse(falsework.load(column(EULER), {"analysis.max_load_factor": 1.05})).summary
+    assert summary["status"] == "peak"
+    assert summary["peak_load_factor"] == pytest.approx(1, rel=0.01)
+
+
+def test_a_study_counts_a_starved_run_apart(tmp_path):
+    study = sweep(falsework.load("A2", SMALL), tmp_path, vary={"analysis.max_steps": [8, 20_000]}, workers=1)
+    assert study.summary["statuses"] == {"collapsed": 1, "solver_failed": 1}
+    assert len(study.summary["failed"]) == 1

@@ -42,7 +42,9 @@ def test_a_tie_yields_hardens_and_breaks_at_its_ultimate_strain(kind, cause):
     assert causes(result) == [cause]
     assert result.summary["first_yield_load_factor"] * 150 == pytest.approx(1000 * FY / E, rel=0.01)
     assert result.summary["failures"][0]["load_factor"] * 150 == pytest.approx(1000 * EPS_U, rel=0.005)
-    assert force.max() == pytest.approx(ULTIMATE * AREA, rel=0.01)
+    strain = 0.15 * result.arrays["load_factor"][: force.argmax() + 1]
+    stress = np.minimum(E * strain, FY + HARDENING * (E * strain - FY))
+    assert force[: len(stress)] == pytest.approx(stress * AREA, rel=0.003)
     assert force[-1] == pytest.approx(0, abs=1)
     to_break = 1000 * AREA * (FY**2 / (2 * E) + (FY + ULTIMATE) / 2 * (EPS_U - FY / E))
     assert result.arrays["energy/damage"][-1] == pytest.approx(to_break, rel=0.01)
