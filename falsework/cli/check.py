@@ -89,7 +89,7 @@ def _facts(found: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "Elastic buckling", "none under the leading action"
     else:
         load = f"{pressure * 1e3:.4g} kN/m²" if pressure else f"load factor {factor:.5g}"
-        yield "Elastic buckling", f"{load}, without play or yielding: this is not the strength"
+        yield "Elastic buckling", f"{load}, with play closed and no yielding: this is not the strength"
     if found["surveyed_legs"]:
         yield "Survey", f"{len(found['surveyed_legs'])} of {found['legs']} legs"
     yield from found["curves"].items()

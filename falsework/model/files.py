@@ -82,6 +82,10 @@ def _plain(value: Any) -> Any:
     """An override as a file would hold it."""
     if isinstance(value, os.PathLike):
         return os.fspath(value)
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
     return value.tolist() if hasattr(value, "tolist") else value
 
 
@@ -193,9 +197,9 @@ def _syntax_mend(text: str, complaint: str) -> str:
 
 def _without_version(data: Data, label: str) -> Data:
     version = data.get("format_version", FORMAT_VERSION)
-    if isinstance(version, bool) or not isinstance(version, int) or version < 1:
+    if not re.fullmatch(r"[1-9][0-9]{0,8}", str(version)):
         raise InputError(f"{label}: format_version: should be a whole number, such as {FORMAT_VERSION}")
-    if version > FORMAT_VERSION:
+    if int(version) > FORMAT_VERSION:
         raise InputError(
             f"{label}: format_version: {version} is newer than this release reads ({FORMAT_VERSION}); upgrade falsework"
         )

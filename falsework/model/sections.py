@@ -31,8 +31,10 @@ class Material(Table):
 
     @model_validator(mode="after")
     def _rupture_follows_yield(self) -> Self:
-        if self.eps_u is not None and (self.fy is None or self.eps_u < self.fy / self.E):
-            raise ValueError("eps_u needs fy, and must be at least the yield strain fy / E")
+        if self.eps_u is not None and self.fy is None:
+            raise ValueError("eps_u needs fy; add it")
+        if self.eps_u and self.fy and self.eps_u < self.fy / self.E:
+            raise ValueError(f"eps_u is below the yield strain fy / E = {self.fy / self.E:.3g}; check their units")
         return self
 
 

@@ -1,6 +1,7 @@
 """Text files as people save them."""
 
 import codecs
+import re
 from contextlib import suppress
 from pathlib import Path
 
@@ -14,6 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# A run of accented letters, a piece of UTF-8, or a byte that the code page leaves out.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -41,7 +44,17 @@ def decode(raw: bytes, path: Path) -> str:
 
 
 def read_text(path: Path) -> str:
-    return decode(read_bytes(path), path)
+    """As `decode`, for a file whose words matter: it refuses text that the Western code page would garble."""
+    raw = read_bytes(path)
+    text = decode(raw, path)
+    if _encodings(raw)[0] == "utf-8" and not _is_utf8(raw) and (odd := _NOT_WESTERN.search(raw)):
+        line = raw.count(b"\n", 0, odd.start()) + 1
+        raise InputError(f"{path}: line {line}: neither UTF-8 nor Western European text; save the file as UTF-8")
+    return text
+
+
+def _is_utf8(raw: bytes) -> bool:
+    return raw.decode(errors="ignore").encode() == raw
 
 
 def find_file(name: str, folder: Path) -> Path | None:

@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
-from falsework.model.expand import base_name, grid_lines
 from falsework.model.files import Model
 from falsework.model.frame import Frame
+from falsework.model.grid import base_name, grid_lines
 from falsework.model.tower import Tower
 from falsework.results.atomic import replacing
 

@@ -19,6 +19,9 @@ MAX_COLUMNS = 2_000
 MAX_CELLS = 5_000_000
 _MAX_UNPACKED = 300_000_000  # bytes in a workbook
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+# Full-width letters become plain ones, and invisible marks go.
+_PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fromkeys((0xFEFF, 0x200B))
+_REMARK = re.compile(r"```|#(?![A-Z/0]+[!?]?$)")  # but not a spreadsheet's #DIV/0!
 
 Cell = str | float
 Row = tuple[int, list[Cell]]  # its number in the file, from 1
@@ -76,13 +79,13 @@ def _tidy(rows: Iterable[tuple[int, Iterable[Cell]]], path: Path) -> Iterator[Ro
             raise InputError(
                 f"{path}: over the limit of {MAX_ROWS} rows, {MAX_COLUMNS} columns or {MAX_CELLS} cells; thin it out"
             )
-        if any(cell != "" for cell in cells) and not re.match(r"#(?![A-Z/0]+[!?]?$)", str(cells[0])):
+        if any(cell != "" for cell in cells) and not _REMARK.match(str(cells[0])):
             count += 1
             yield number, cells
 
 
 def _clean(text: str) -> str:
-    text = " ".join(text.replace("\ufeff", "").replace("\u200b", "").split())
+    text = " ".join(text.translate(_PLAIN).split())
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
 
 

@@ -213,7 +213,7 @@ def read_table(path: Path, naming: Naming, wanted: str, sheet: str | None = None
         )
     label = f"{path}, sheet '{grid.sheet}'" if grid.sheet else str(path)
     headings = top[0][1]
-    rows = [row for row in (*top[1:], *grid.rows) if row[1] != headings]
+    rows = [row for row in (*top[1:], *grid.rows) if row[1] != headings and not all(map(is_blank, row[1]))]
     columns, others = _columns(headings, naming, label)
     if rows and _is_unit_row(rows[0][1], columns):
         units = dict(enumerate(str(cell).strip("()[] ") for cell in rows.pop(0)[1]))
