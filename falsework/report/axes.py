@@ -19,7 +19,6 @@ KILOJOULE, KILONEWTON = 1e6, 1e3
 BLUE, RED, GREEN, ORANGE, PINK, SKY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9"
 INK, GREY = "#1c2530", "#8a949e"
 _PALETTE = (BLUE, RED, GREEN, ORANGE, PINK, SKY, INK)
-_LINEAR_WITHIN = 0.01  # s, on each side of the collapse
 _LONGEST_LABEL = 36
 
 
@@ -71,6 +70,13 @@ def duration(seconds: float) -> str:
     return text.replace("-", "−")
 
 
+def logarithmic_time(axes: Axes, linear_within: float = 1e-3) -> None:
+    """Make the x axis logarithmic on both sides of zero, down to `linear_within` seconds."""
+    axes.set_xscale("symlog", linthresh=linear_within, linscale=0.4)  # no kink where the two scales meet
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: duration(value)))
+    axes.autoscale(axis="x")
+
+
 def time_axis(result: Result, axes: Axes, clock: Clock) -> Any:
     """Set up the x axis, and return each step's place on it.
 
@@ -82,8 +88,7 @@ def time_axis(result: Result, axes: Axes, clock: Clock) -> Any:
         clock = "steps" if t_uc is None else "countdown"
     if clock == "countdown":
         places = time - (time[-1] if t_uc is None else t_uc)
-        axes.set_xscale("symlog", linthresh=_LINEAR_WITHIN, linscale=0.4)  # no kink where the two scales meet
-        axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: duration(value)))
+        logarithmic_time(axes)
         axes.set_xlabel(f"Time to {'the end of the run' if t_uc is None else 'unavoidable collapse'} (logarithmic)")
         axes.axvline(0, color=GREY, linewidth=0.8)
     elif clock == "steps":

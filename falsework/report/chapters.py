@@ -54,18 +54,6 @@ def _key_figures(result: Result) -> Section:
     return Section("Key figures", facts=[*rows, *wording.facts(summary)])
 
 
-def _where_damage_lies(result: Result) -> list[str]:
-    """The level that falls first need not be the damaged one: motion above it counts in its demand."""
-    damage = result.arrays["levels/plastic"][-1] + result.arrays["levels/released"][-1]
-    if not (damage.sum() > 0 and result.summary["D_1st"] is not None):
-        return []
-    worst, first = int(damage.argmax()) + 1, result.summary["collapse_level"]
-    lines = [f"Level {worst} takes the most damage, {damage.max() / damage.sum():.0%} of that in the levels."]
-    if first not in (None, worst):
-        lines.append(f"Level {first} falls first all the same: demand, which includes the motion above, decides.")
-    return lines
-
-
 def _loads(result: Result) -> Section:
     path = "Load against displacement. The load is held while the structure gathers speed, so a collapse runs level."
     if result.model.analysis.history:
@@ -147,18 +135,25 @@ def result_chapter(result: Result, title: str) -> Chapter:
         Section("The run", facts=[(label.replace("_", " "), value) for label, value in run]),
     ]
     paragraphs = [
-        " ".join([*wording.explanation(summary), *_where_damage_lies(result)]),
+        " ".join(wording.explanation(summary)),
         *unchecked_inputs(result.model),
     ]
     verdict = wording.verdict(summary)
-    return Chapter(title, _description(result), verdict, paragraphs, summary["warnings"], sections, summary["status"])
+    tone = "collapsed" if wording.fall_arrested(summary) else summary["status"]
+    return Chapter(title, _description(result), verdict, paragraphs, summary["warnings"], sections, tone)
+
+
+def _outcome(summary: dict[str, Any]) -> str:
+    if wording.fall_arrested(summary):
+        return "partly collapsed"
+    return "no peak found" if wording.still_rising(summary) else _OUTCOMES[summary["status"]]
 
 
 def _comparison_row(label: str, summary: dict[str, Any]) -> list[str]:
     peak, yielded = summary["peak_load_factor"], summary["first_yield_load_factor"]
     return [
         label,
-        "no peak found" if wording.still_rising(summary) else _OUTCOMES[summary["status"]],
+        _outcome(summary),
         *("–" if factor is None else wording.load_text(summary, factor) for factor in (peak, yielded)),
         number(summary["peak_total_load"], ".5g", KILONEWTON),
         number(summary["collapse_level"]),

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from falsework.report.axes import BLUE, INK, KILONEWTON, ORANGE, RED, canvas, colours, legend, literal, load_label, note
 from falsework.results.result import Result
+from falsework.results.wording import first_failure
 
 _DASHES = ("-", "--", "-.", ":")
 
@@ -20,7 +21,8 @@ def _largest_displacement(result: Result) -> tuple[Any, Any, str]:
 def _movement(result: Result) -> tuple[Any, Any, str]:
     """The steps, the displacement at each, and its name: the monitor's, or else the largest."""
     values = result.arrays["monitor"]
-    if np.isnan(values).all():
+    # A tower monitors the drop of a head, which says little when wind or settlement leads.
+    if np.isnan(values).all() or (result.summary["kind"] == "tower" and not result.summary["load_unit"]):
         return _largest_displacement(result)
     steps = np.arange(len(values))
     if result.summary["load_unit"]:
@@ -50,8 +52,8 @@ def plot_load_displacement(result: Result, axes: Axes | None = None) -> Axes:
             mark(after - share, f"First yield, {yielded:.4g}", "o", ORANGE)
     if summary["peak_load_factor"] is not None:
         mark(int(np.abs(load).argmax()), f"Peak, {summary['peak_load_factor']:.4g}", "^", INK)
-    if summary["failures"]:
-        mark(int(np.searchsorted(arrays["time"], arrays["failures/time"][0])), "First failed part", "X", RED)
+    if failure := first_failure(summary):
+        mark(int(np.searchsorted(arrays["time"], failure["time"])), "First failed part", "X", RED)
     if summary["t_uc"] is not None:
         mark(np.interp(summary["t_uc"], arrays["time"], np.arange(len(load))), "Unavoidable collapse", "s", RED)
     if summary["status"] == "solver_failed":

@@ -22,6 +22,7 @@ from falsework.report.axes import (
     duration,
     legend,
     literal,
+    logarithmic_time,
     note,
     time_axis,
 )
@@ -158,14 +159,17 @@ def plot_energy_balance(result: Result, axes: Axes | None = None, clock: Clock =
 
 
 def plot_failures(result: Result, axes: Axes | None = None) -> Axes:
-    """The failures in order, against the time since the first: a colour for each level, a marker for each type."""
+    """The failures in order, against time: a colour for each level, a marker for each type."""
     arrays = result.arrays
     count = len(arrays["failures/time"])
     named = count <= _MOST_NAMED_FAILURES
     axes = canvas(axes, max(2.2, 0.9 + 0.17 * count) if named else 4.0)
     if reason := no_failures(result):
         return note(axes, reason)
-    since, order = arrays["failures/time"] - arrays["failures/time"][0], np.arange(1, count + 1)
+    times, t_uc = arrays["failures/time"], result.summary["t_uc"]
+    spread_out = (t_uc or times[-1]) - times[0] > 1
+    origin = t_uc if spread_out and t_uc is not None else times[0]
+    since, order = times - origin, np.arange(1, count + 1)
     types, levels = arrays["failures/type"], arrays["failures/level_number"]
     palette = colours(len(arrays["levels/height"]))
     markers = dict(zip(dict.fromkeys(types), _MARKERS, strict=False))
@@ -175,18 +179,18 @@ def plot_failures(result: Result, axes: Axes | None = None) -> Axes:
         label = kind.capitalize() + (f", level {level}" if level > 0 else "")
         style: dict[str, Any] = {"color": palette[level - 1] if level > 0 else INK, "markersize": 6 if named else 3.5}
         axes.plot(since[rows], order[rows], markers[kind], label=label, **style)
-    if (t_uc := result.summary["t_uc"]) is not None:
-        axes.axvline(t_uc - arrays["failures/time"][0], color=INK, linestyle="--", linewidth=1, label="Collapse")
-    spread_out = axes.get_xlim()[1] > 1
-    if spread_out:
-        axes.set_xscale("symlog", linthresh=0.01)
+    if t_uc is not None:
+        axes.axvline(t_uc - origin, color=INK, linestyle="--", linewidth=1, label="Collapse")
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: duration(value) if value >= 0 else ""))
+    if spread_out:
+        logarithmic_time(axes, 0.01)  # the names leave room for fewer ticks
     if named:
         axes.set_yticks(order, [literal(name) for name in arrays["failures/id"]], fontsize=8)
     else:
         axes.yaxis.set_major_locator(MaxNLocator(integer=True))
         axes.set_ylabel("Failures so far")
-    axes.set_xlabel("Time since the first failure" + " (logarithmic)" * bool(spread_out))
+    name = "Time since the first failure" if origin == times[0] else "Time to unavoidable collapse"
+    axes.set_xlabel(name + " (logarithmic)" * bool(spread_out))
     axes.set_ylim(count + 0.7 + 0.02 * count, 0.3 - 0.02 * count)
     legend(axes, outside=True)
     return axes

@@ -20,6 +20,7 @@ SOURCES = {
     "default": "the program's default",
 }
 _MOST_ITEMS_LISTED = 40
+_ROW_AN_ENTRY = (("legs",), ("random", "variables"))
 # A bare number's unit, to the one shown and the factor to it.
 _SHOWN_IN = {"N": ("kN", 1e-3), "N*mm": ("kN·m", 1e-6), "N*mm/rad": ("kN·m/rad", 1e-6), "pressure": ("kN/m²", 1e3)}
 _POWERS = str.maketrans("234", "²³⁴")
@@ -52,8 +53,8 @@ def _fields(table: BaseModel, path: tuple[str, ...], row: int) -> Iterator[_Leaf
     terse = row or isinstance(table, Joint | Law)
     for name, field in type(table).model_fields.items():
         value = getattr(table, name)
-        is_default = value == field.default
-        if value is None or (terse and (is_default or name == "id")):
+        is_default = value == field.default and (path[:1], name) != (("actions",), "type")
+        if value is None or (terse and ((is_default and name != "distribution") or name in ("id", "provenance"))):
             continue
         units = [unit for part in (*field.metadata, field.annotation) for unit in _units(part)]
         shown = ("pressure",) if name.endswith("pressure") else tuple(dict.fromkeys(units))
@@ -66,7 +67,8 @@ def _leaves(node: _Leaf) -> Iterator[_Leaf]:
         yield from _fields(value, path, node.row)
     elif isinstance(value, dict):
         for name, item in value.items() if path != ("provenance",) else ():
-            yield from _leaves(node._replace(path=(*path, name), value=item, row=2 if path == ("legs",) else node.row))
+            row = len(path) + 1 if path in _ROW_AN_ENTRY else node.row
+            yield from _leaves(node._replace(path=(*path, name), value=item, row=row))
     elif isinstance(value, tuple) and value and isinstance(value[0], BaseModel):
         if len(value) > _MOST_ITEMS_LISTED:
             yield node._replace(value=f"{len(value)} rows; see the model file")
@@ -86,13 +88,13 @@ def _text(value: Any, units: tuple[str, ...]) -> str:
         return "yes" if value else "no"
     if isinstance(value, str):
         return value
-    if not isinstance(value, tuple):
+    if not isinstance(value, tuple | list):
         value = (value,)
     if not value:
         return "none"
-    if isinstance(value[0], str):
-        return ", ".join(value)
-    if isinstance(value[0], tuple):  # points of a curve, with a unit for each coordinate
+    if any(isinstance(item, str) for item in value):
+        return ", ".join(map(str, value))
+    if isinstance(value[0], tuple | list):  # points of a curve, with a unit for each coordinate
         return "; ".join(", ".join(_text(x, units[i : i + 1]) for i, x in enumerate(point)) for point in value)
     name, factor = _shown_in(units[0] if units else "")
     if len(value) > 3 and len(set(value)) == 1:
@@ -114,6 +116,11 @@ def _origin(leaf: _Leaf, entries: dict[str, Provenance]) -> tuple[str, str]:
 def list_inputs(model: Model) -> list[Input]:
     """Every input that has a value. A leg, node, member or load takes one row for each source of its values."""
     entries = {key.lower(): entry for key, entry in model.provenance.items()}
+    for name, variable in model.random.variables.items() if model.random else ():
+        if variable.provenance:  # free text, which may start with a source's name
+            source = next((word for word in SOURCES if variable.provenance.startswith(word)), "user")
+            note = variable.provenance.removeprefix(source).lstrip(" :;,")
+            entries.setdefault(f"random.variables.{name}".lower(), Provenance.model_construct(source=source, note=note))
     leaves = (leaf for leaf in _fields(model, (), 0) if leaf.path not in (("name",), ("kind",)))
     rows = []
     for (path, origin), group in groupby(leaves, lambda leaf: (leaf.path[: leaf.row or None], _origin(leaf, entries))):

@@ -65,7 +65,10 @@ def _sweep(study: Study) -> Section:
 def _hazards(study: Study) -> Section:
     columns = [_column("Rank", "rank"), _column("Scenario", "scenario"), _column("Outcome", "outcome"), ("Peak", _peak)]
     columns += [_column("Share of intact", "strength_ratio", ".3f"), _column("Residual I_R", "I_R_residual", ".3f")]
-    text = f"The worst first. The outcome is that under {load_text(study.summary, study.summary['at'])}."
+    text = (
+        f"The worst first. The stated load is {load_text(study.summary, study.summary['at'])}. Where a sudden event "
+        "brings the structure down, the peak is the load at that event, and the strength that is left may be lower."
+    )
     ranked = study.table.sort_values("rank", kind="stable")
     return Section("Scenarios", text, tables=[_grid(ranked, columns + _fragility_column(study))])
 
@@ -81,6 +84,18 @@ def _montecarlo(study: Study) -> Section:
     return Section("Random variables", text, tables=[Grid(("Name", "Distribution", "Drives", "As", "Source"), rows)])
 
 
+def _scope(study: Study) -> list[str]:
+    """What a count of collapses means, and the span of a sweep's strengths."""
+    lines = []
+    if study.summary["statuses"].get("collapsed"):
+        lines.append("Unless the model sets a last load, a run is loaded until it collapses, to find its strength.")
+    peaks = study.table["peak_load_factor"].dropna()
+    if study.kind == "sweep" and len(peaks) > 1:
+        least, most = (load_text(study.summary, peak) for peak in (peaks.min(), peaks.max()))
+        lines.append(f"In the {len(peaks)} runs that have one, the peak lies between {least} and {most}.")
+    return lines
+
+
 def study_chapter(folder: Path) -> Chapter:
     study = read_study(folder)
     summary = study.summary
@@ -94,7 +109,7 @@ def study_chapter(folder: Path) -> Chapter:
         study.name,
         f"{_KINDS[study.kind]}, from the folder {folder.resolve().name}.",
         verdict,
-        [*findings, *unchecked_inputs(study.model)],
+        [*_scope(study), *findings, *unchecked_inputs(study.model)],
         [*summary["warnings"], *(f"failed, and not counted as a collapse: {line}" for line in failure_lines(summary))],
         [section for section in sections if section.pictures or section.tables or section.inputs],
         "solver_failed" if summary["failed"] else "",

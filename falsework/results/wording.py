@@ -24,15 +24,23 @@ def still_rising(summary: dict[str, Any]) -> bool:
     return summary["status"] == "peak" and any("still rising" in warning for warning in summary["warnings"])
 
 
+def fall_arrested(summary: dict[str, Any]) -> bool:
+    """Whether a level fell, and a lower one held it until the run ended."""
+    return summary["arrested_at"] is not None and summary["t_uc"] is None
+
+
 def verdict(summary: dict[str, Any]) -> str:
     """The outcome in one sentence."""
     name, status = summary["name"], summary["status"]
     reached = load_text(summary, summary["final_load_factor"])
     if status == "solver_failed":
         return f"{name}: the solver gave up at {reached}, which is not a collapse: {summary['ended_by']}."
+    first, worst = summary["collapse_level"], summary["most_damaged_level"]
+    if fall_arrested(summary):
+        return (
+            f"{name} partly collapses at {reached}: level {first} falls, and level {summary['arrested_at']} holds it."
+        )
     if status == "survived":
-        if summary["collapse_level"] is not None:
-            return f"{name} partly collapses at {reached}: level {summary['collapse_level']} falls, and the fall stops."
         count = len(summary["failures"])
         return f"{name} stands at {reached}" + (f", after {_count(count, 'failure')}." if count else ".")
     peak = load_text(summary, summary["peak_load_factor"])
@@ -40,14 +48,20 @@ def verdict(summary: dict[str, Any]) -> str:
         return f"{name} shows no peak up to {peak}; the run ended at {summary['ended_by']}."
     if status == "peak":
         return f"{name} peaks at {peak}; the run ended at {summary['ended_by']}."
-    if summary["collapse_level"] is None or summary["ended_by"] == "the damage limit":
+    if first is None or summary["ended_by"] == "the damage limit":
         return f"{name} reaches its damage limit at {peak}."
-    return f"{name} collapses at {peak}; level {summary['collapse_level']} falls first (level 1 is the top)."
+    elsewhere = f", but level {worst} takes the most damage" if worst not in (None, first) else ""
+    return f"{name} collapses at {peak}; level {first} falls first{elsewhere} (level 1 is the top)."
+
+
+def first_failure(summary: dict[str, Any]) -> dict[str, Any] | None:
+    """The first part that gave way, as against one that the model took out."""
+    return next((row for row in summary["failures"] if row["cause"] not in ("removed", "detached")), None)
 
 
 def explanation(summary: dict[str, Any]) -> list[str]:
     """What the verdict means, in a few sentences."""
-    status, failures, yielded = summary["status"], summary["failures"], summary["first_yield_load_factor"]
+    status, first, yielded = summary["status"], first_failure(summary), summary["first_yield_load_factor"]
     lines = []
     if status == "solver_failed":
         lines.append("The run establishes neither a strength nor an index. The figures show its history so far.")
@@ -55,18 +69,23 @@ def explanation(summary: dict[str, Any]) -> list[str]:
         lines.append("The load went only as far as the model asked, so the run does not tell how much is in reserve.")
     if summary["concrete_depth"] and not still_rising(summary):
         lines.append(f"That pressure is the weight of {summary['concrete_depth'] / 1e3:.2f} m of fresh concrete.")
+    if removed := sum(row["cause"] == "removed" for row in summary["failures"]):
+        lines.append(f"The model takes out {_count(removed, 'member')}, listed among the failures.")
     if yielded is not None:
         lines.append(f"Yielding starts at {load_text(summary, yielded)}.")
-    elif not failures:
+    elif not first:
         lines.append("Nothing had yielded or failed when the run ended.")
-    if failures:
-        first = failures[0]
+    if first:
         cause = "it deforms as far as it can" if first["cause"] == "end of its law" else first["cause"]
         lines.append(f"The first part to fail is {first['id']} ({cause}).")
-        if summary["t_uc"] is not None and (delay := summary["t_uc"] - first["time"]) > 0:
+        if first["load_factor"] != summary["final_load_factor"]:  # then the delay would only tell the ramp's speed
+            lines.append(f"It fails at {load_text(summary, first['load_factor'])}.")
+        elif summary["t_uc"] is not None and (delay := summary["t_uc"] - first["time"]) > 0:
             later = f"{delay * 1e3:.3g} ms" if delay < 1 else f"{delay:.1f} s"
             end = "The limit is reached" if summary["ended_by"] == "the damage limit" else "Collapse is unavoidable"
             lines.append(f"{end} {later} later.")
+    if summary["collapse_level"] and summary["most_damaged_level"] not in (None, summary["collapse_level"]):
+        lines.append("A level with little damage can fall first, because its demand includes the motion above it.")
     if summary["I_R"] is not None:
         lines.append(
             f"The robustness index is {summary['I_R']:.3f}, on a scale from 0 (it collapses with no damage beyond "
@@ -93,6 +112,7 @@ def facts(summary: dict[str, Any]) -> list[tuple[str, str]]:
             lambda value: f"{value:.4f} ({summary['n_uc']} of {summary['n_total']} elements)",
         ),
         ("Fragility index F_R", "F_R", lambda value: f"{value:.3f}"),
+        ("Most damage is in", "most_damaged_level", lambda value: f"level {value}"),
         ("A fall was arrested by", "arrested_at", lambda value: f"level {value}"),
         ("Energy balance closed within", "energy_residual", lambda value: f"{value:.2%}"),
     )

@@ -54,13 +54,14 @@ def test_a_fault_as_the_file_reaches_the_disk(write, earlier, monkeypatch, fault
 
 
 @posix_only
-@pytest.mark.parametrize(("name", "room"), [*((name, 2000) for name in NAMES), ("out.xlsx", 9000)])
-def test_a_disk_that_fills_midway(saved, earlier, room):
+@pytest.mark.parametrize(("name", "room"), [*((name, 500) for name in NAMES), ("out.xlsx", 9000)])
+def test_a_disk_that_fills_midway(bar, earlier, room):
     limited = (
         "import resource, matplotlib.font_manager, falsework.cli;"  # which may write its font cache
         f"resource.setrlimit(resource.RLIMIT_FSIZE, ({room}, {room})); falsework.cli.main()"
     )
-    (earlier.parent / "model.toml").write_text(falsework.to_toml(falsework.read(saved).model), encoding="utf-8")
+    (earlier.parent / "model.toml").write_text(falsework.to_toml(bar.model), encoding="utf-8")
+    bar.save(saved := earlier.parent / "bar.h5")
     before = folder_of(earlier)
     command = {".h5": ["run", "model.toml"], ".html": ["report", saved]}.get(earlier.suffix, ["export", saved])
     arguments = [sys.executable, "-B", "-c", limited, *command, "-o", earlier]
