@@ -1,5 +1,6 @@
 """Reading and writing model files."""
 
+import math
 import os
 import re
 import tomllib
@@ -107,7 +108,17 @@ def from_data(data: Data, label: str) -> Model:
             message = f"{label}: {survey}: the tower has no leg {leg[1]}; mend its row, or the bays or omit_legs"
         raise InputError(message) from None
     check_size(model, label)
+    _check_plain(model.parts, f"{label}: parts")
     return model
+
+
+def _check_plain(value: Any, where: str) -> None:
+    """A part's own values are validated when its frame is made; until then they must survive being written."""
+    if isinstance(value, dict | list):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            _check_plain(item, f"{where}.{key}")
+    elif not (isinstance(value, str | int) or (isinstance(value, float) and math.isfinite(value))):
+        raise InputError(f"{where}: expected a finite number, a text, or a list or table of them")
 
 
 def to_data(model: Model) -> Data:

@@ -4,8 +4,8 @@ from falsework.errors import InputError
 from falsework.model.frame import Frame
 from falsework.model.tower import Tower
 
-MAX_ELEMENTS = 300_000
-_USUAL_DIVISIONS = 4
+MAX_ELEMENTS = 500_000
+_USUAL_DIVISIONS, _LEDGER_DIVISIONS = 6, 2
 
 
 def element_estimate(model: Tower | Frame) -> int:
@@ -17,7 +17,7 @@ def element_estimate(model: Tower | Frame) -> int:
     geometry = model.geometry
     columns = (len(geometry.bays_x) + 1) * (len(geometry.bays_y) + 1) * (len(geometry.lifts) + 2)
     # With each column come at most two ledgers and two braces.
-    return columns * ((_USUAL_DIVISIONS + 2) * model.analysis.refine + 2)
+    return columns * ((_USUAL_DIVISIONS + 2 * _LEDGER_DIVISIONS) * model.analysis.refine + 2)
 
 
 def check_size(model: Tower | Frame, label: str) -> None:

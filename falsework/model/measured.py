@@ -102,9 +102,15 @@ def _with_curves(data: Data, folder: Path) -> Data:
             return springs
         return {key: _law(law, f"{where}.{str(key).lower()}", folder, provenance) for key, law in springs.items()}
 
-    changed: Data = {}
-    if isinstance(joints := data.get("joints"), dict):
-        changed["joints"] = {name: resolved(joint, f"joints.{name}") for name, joint in joints.items()}
+    def with_joints(tables: Any, prefix: str) -> Any:
+        if not isinstance(joints := value_at(tables, "joints"), dict):
+            return tables
+        fitted = {name: resolved(joint, f"{prefix}joints.{name}") for name, joint in joints.items()}
+        return {**tables, spelt_as_in(tables, "joints"): fitted}
+
+    changed: Data = dict(with_joints(data, ""))
+    if isinstance(parts := data.get("parts"), dict):
+        changed["parts"] = {part: with_joints(tables, f"parts.{part}.") for part, tables in parts.items()}
     if isinstance(supports := data.get("supports"), list):
         changed["supports"] = [
             row | {spelt_as_in(row, "springs"): resolved(springs, f"supports.{index}.springs")}
@@ -112,7 +118,7 @@ def _with_curves(data: Data, folder: Path) -> Data:
             else row
             for index, row in enumerate(supports)
         ]
-    return overlay(data | changed, {"provenance": provenance}) if provenance else data
+    return overlay(changed, {"provenance": provenance}) if provenance else data
 
 
 def _law(law: Any, where: str, folder: Path, provenance: Data) -> Any:

@@ -112,7 +112,7 @@ def indices_from_table(
     last_step = None if collapse.position is None else math.ceil(collapse.position)
     fragility = fragility_history(table["time"] if action is None else action, damage, D_1st, D_c, last_step)
     found: dict[str, Any] = {
-        "status": "collapsed" if collapse.unavoidable else "survived",
+        "status": "collapsed" if collapse.unavoidable else "arrested" if collapse.first_level else "survived",
         "levels": table["height"].shape[1],
         "steps": len(damage),
         "peak_load_factor": None,

@@ -79,9 +79,9 @@ def test_a_long_chain_of_files_is_refused(write):
 
 def test_sizes_that_multiply_beyond_the_limit_are_refused():
     frame = to_data(load(SAMPLES / "frame.toml"))
-    members = [frame["members"][0] | {"id": f"m{index}", "divisions": 256} for index in range(80)]
+    members = [frame["members"][0] | {"id": f"m{index}", "divisions": 256} for index in range(130)]
     large = load(SAMPLES / "frame.toml", {"members": members})
-    with pytest.raises(InputError, match=f"327680 elements is over the limit of {MAX_ELEMENTS}"):
+    with pytest.raises(InputError, match=f"532480 elements is over the limit of {MAX_ELEMENTS}"):
         load(large, {"analysis.refine": 16})
     built_in_code = large.model_copy(update={"analysis": large.analysis.model_copy(update={"refine": 16})})
     with pytest.raises(InputError, match="over the limit"):
@@ -135,6 +135,17 @@ def test_a_curve_replaces_the_whole_inherited_law(write, monkeypatch):
     assert frame.supports[0].springs.bend == law
     write("slip (mm),load (kN)\n2,10", "a.csv")
     assert load("A2", {"joints.hook.axial.curve": "a.csv"}).joints["hook"].axial.points == ((2, 1e4),)
+
+
+def test_one_part_takes_a_curve_and_nothing_that_a_file_cannot_hold(write):
+    curve = write("rotation,moment (kNm)\n0.02,1\n0.1,1.5", "c.csv")
+    tower = load("A2", {"parts.column-X1Y1-L3.joints.spigot.bend.curve": curve})
+    frame = tower.to_frame()
+    column = next(member for member in frame.members if member.id == "column-X1Y1-L3")
+    assert frame.joints[column.ends[0]].bend.points == ((0.02, 1e6), (0.1, 1.5e6))
+    assert from_toml(to_toml(tower)) == tower
+    with pytest.raises(InputError, match=r"parts\.column-X1Y1-L3\.materials\.standard\.fy: expected a finite"):
+        load("A2", {"parts.column-X1Y1-L3.materials.standard.fy": float("nan")})
 
 
 def test_the_second_catalogue_is_whole_and_all_assumed(write):

@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import pandas as pd
 import pytest
 
 from falsework import InputError, analyse, load
@@ -30,15 +29,17 @@ def test_by_hand():
 
 def test_an_arrested_fall_has_no_index(changed):
     found = indices_from_table(changed(",30,", ",90,"))
-    assert (found["status"], found["arrested_at"], found["I_R"]) == ("survived", 2, None)
+    assert (found["status"], found["arrested_at"], found["I_R"]) == ("arrested", 2, None)
     assert found["F_R"] == pytest.approx(6 / 100)
 
 
 def test_a_runs_own_histories_give_its_indices(tmp_path):
     result = analyse(load("A2", {"geometry.bays_x": [1500], "geometry.bays_y": [1500]}))
-    table = result.history[["time", "load_factor", "damage", "failed_count"]]
+    table = result.history[["time", "load_factor", "damage", "failed_count"]].copy()
     names = ("internal", "kinetic_above", "capacity", "weight_above")
-    table = pd.concat([table, *(result.levels(name).add_prefix(f"{name}_") for name in names)], axis=1)
+    for name in names:
+        for level, history in enumerate(result.arrays[f"levels/{name}"].T, start=1):
+            table[f"{name}_{level}"] = history
     for level, height in enumerate(result.arrays["levels/height"], start=1):
         table.loc[0, f"Level {level} height"] = height
     table.to_excel(tmp_path / "h.xlsx")
