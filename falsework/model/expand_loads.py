@@ -23,7 +23,7 @@ class _Weight(NamedTuple):
 
 
 def plan_vector(size: float, direction: float) -> tuple[float, float, float]:
-    return size * round(math.cos(direction), 15), size * round(math.sin(direction), 15), 0.0
+    return size * round(math.cos(direction), 12), size * round(math.sin(direction), 12), 0.0
 
 
 def tower_loads(tower: Tower, members: Sequence[Member], places: Places) -> tuple[Load, ...]:

@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from falsework.model.actions import as_list
 from falsework.model.base import ANY_CASE, Name, Table, suggestion
+from falsework.model.joints import Law
 from falsework.model.merge import Data, value_at
 from falsework.model.units import Ratio
 from falsework.reliability.variables import Variable
@@ -67,8 +68,19 @@ class Random(Table):
 
 
 def number_at(data: Data, key: str) -> float | None:
-    value = value_at(data, key)
+    """The quantity at a dotted key. A law given by points has a stiffness and a strength too: those of its first."""
+    value, name = value_at(data, key), key.rpartition(".")[2].lower()
+    if law := law_by_points(data, key):
+        value = law.first_slope if name == "stiffness" else law.curve[0][1]
     return value if isinstance(value, float) else None
+
+
+def law_by_points(data: Data, key: str) -> Law | None:
+    """The law whose stiffness or strength `key` names, if it is given by points."""
+    path, _, name = key.rpartition(".")
+    if path and name.lower() in ("stiffness", "strength") and (points := value_at(data, f"{path}.points")):
+        return Law(points=points)
+    return None
 
 
 def _mend(data: Data, key: str) -> str:

@@ -3,6 +3,7 @@
 import math
 import tomllib
 from collections import defaultdict
+from collections.abc import Iterable
 from itertools import combinations, product
 from typing import Any, NamedTuple
 
@@ -12,15 +13,16 @@ from numpy.typing import ArrayLike
 from falsework.errors import InputError
 from falsework.model.files import Model, data_folder, from_data, load, to_data
 from falsework.model.grid import leg_values
-from falsework.model.merge import nest, overlay, value_at
+from falsework.model.joints import Law
+from falsework.model.merge import Data, nest, overlay, value_at
 from falsework.model.parts import lies_in, part_keys
-from falsework.model.random import Random, number_at
+from falsework.model.random import Random, law_by_points, number_at
 from falsework.model.tower import Tower
 from falsework.reliability.variables import RandomVector
 
 MAX_DRAWS = 5000  # their correlation matrix is dense
 # The tower's values that differ leg by leg, and their names in its `legs` table.
-_LEG_KEYS = {
+LEG_KEYS = {
     "imperfections.lean": "lean_x",
     "imperfections.eccentricity": "eccentricity_x",
     "geometry.top_jack": "top_jack",
@@ -73,7 +75,7 @@ def draws(model: Model) -> list[Draw]:
         by_part = defaultdict(list)
         for key in variable.keys:
             parts = [part for part, tables in made_from.items() if lies_in(key, tables)]
-            if isinstance(model, Tower) and key.lower() in _LEG_KEYS:
+            if isinstance(model, Tower) and key.lower() in LEG_KEYS:
                 parts = list(model.geometry.grid)
             if not parts:
                 raise InputError(
@@ -91,7 +93,7 @@ def random_vector(model: Model) -> RandomVector:
     """The joint distribution of the model's `random.variables`. `model_at` takes its points."""
     random, components = _random(model), draws(model)
     of = {name: [draw for draw in components if draw.variable == name] for name in random.variables}
-    pairs = {}
+    pairs: dict[tuple[str, str], float] = {}
     for name, variable in random.variables.items():
         if variable.part_correlation:
             pairs |= {(a.name, b.name): variable.part_correlation for a, b in combinations(of[name], 2)}
@@ -115,26 +117,53 @@ def model_at(model: Model, values: ArrayLike) -> Model:
         raise InputError(f"{model.name}: a point needs {len(components)} values, not an array of {point.shape}")
     nominal, data = model.model_dump(), to_data(model)
     del data["random"], data["provenance"]
+    shares: dict[tuple[str | None, str], dict[str, float]] = defaultdict(dict)  # for the laws given by points
     for draw, value in zip(components, point.tolist(), strict=True):
+        how = variables[draw.variable].apply
         for key in draw.keys:
-            table: dict[str, Any]
-            if isinstance(model, Tower) and draw.part and key.lower() in _LEG_KEYS:
-                table, name = data["legs"].setdefault(draw.part, {}), _LEG_KEYS[key.lower()]
-                usual = leg_values(model, draw.part)[name]
-                table[name] = _applied(variables[draw.variable].apply, usual, value)
-            elif draw.part:
-                table = data["parts"].get(draw.part, {})
-                own = table.get(key, value_at(table, key))
-                if isinstance(own, str):
-                    raise InputError(f"{model.name}: parts.{draw.part}: {key} is random, so give it as a bare number")
-                changed = _applied(
-                    variables[draw.variable].apply, value_at(nominal, key) if own is None else own, value
-                )
-                data["parts"][draw.part] = table | {key: changed}
+            if isinstance(model, Tower) and draw.part and (name := LEG_KEYS.get(key.lower())):
+                data["legs"].setdefault(draw.part, {})[name] = _applied(how, leg_values(model, draw.part)[name], value)
+                continue
+            usual = _usual(model, nominal, draw.part, key)
+            if law_by_points(nominal, key):
+                if not (share := _applied(how, usual, value) / usual) > 0:
+                    raise InputError(f"{model.name}: {key}: should be greater than 0 (got {share * usual:g})")
+                shares[draw.part, key.rpartition(".")[0]][key.rpartition(".")[2].lower()] = share
             else:
-                changed = _applied(variables[draw.variable].apply, value_at(nominal, key), value)
-                data = overlay(data, nest(data, key, changed))
+                data = _with_value(data, draw.part, key, _applied(how, usual, value))
+    for (part, path), share_of in shares.items():
+        law = Law(points=value_at(nominal, f"{path}.points")).scaled(**share_of)
+        data = _with_value(data, part, f"{path}.points", [list(pair) for pair in law.curve])
     return from_data(data, model.name)
+
+
+def _usual(model: Model, nominal: Data, part: str | None, key: str) -> float:
+    """The value that a draw acts on: the part's own, if it has one."""
+    table = model.parts.get(part or "", {})
+    own = table.get(key, value_at(table, key))
+    if isinstance(own, str):
+        raise InputError(f"{model.name}: parts.{part}: {key} is random, so give it as a bare number")
+    return (number_at(nominal, key) or 0.0) if own is None else float(own)
+
+
+def _with_value(data: Data, part: str | None, key: str, value: Any) -> Data:
+    if part is None:
+        return overlay(data, nest(data, key, value))
+    data["parts"].setdefault(part, {})[key] = value
+    return data
+
+
+def unreached(model: Model, keys: Iterable[str]) -> list[str]:
+    """A message for each key that some legs or parts do not follow, because they have a value of their own."""
+    messages = []
+    for key in keys:
+        own = [part for part, table in model.parts.items() if table.get(key, value_at(table, key)) is not None]
+        if isinstance(model, Tower) and (name := LEG_KEYS.get(key.lower())):
+            own += [leg for leg, values in model.legs.items() if getattr(values, name) is not None]
+        if own:
+            listed = ", ".join(own[:4]) + (f" and {len(own) - 4} more" if len(own) > 4 else "")
+            messages.append(f"{key} does not reach the legs or parts with a value of their own ({listed})")
+    return messages
 
 
 def _applied(how: str, nominal: float, drawn: float) -> float:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,8 @@ from falsework.version import __version__
 FORMAT_VERSION = 1
 Folder = str | os.PathLike[str]
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+# Older pandas drops the last digit of a float unless told not to; newer pandas warns if it is told.
+_EXACT: dict[str, Any] = {"float_precision": "round_trip"} if pd.__version__.startswith(("2.", "3.0.")) else {}
 _TEXT_COLUMNS = ("name", "scenario", "element")
 
 
@@ -93,6 +96,16 @@ def claim(folder: Path, kind: str, model: Model, design: dict[str, Any]) -> None
         draft.write_text(to_toml(model), encoding="utf-8")
 
 
+def release(folder: Path) -> None:
+    """Give up a claim whose study proved impossible after its first run, so that the folder can take a mended one."""
+    if not (folder / "summary.json").exists():
+        for name in ("runs/000001.json", "histories/000001.csv", "model.toml", "study.json"):
+            (folder / name).unlink(missing_ok=True)
+        for name in ("runs", "histories"):
+            with suppress(OSError):
+                (folder / name).rmdir()
+
+
 def finish(folder: Path, table: pd.DataFrame, summary: dict[str, Any], **others: pd.DataFrame) -> Study:
     """Write the tables, then the summary, whose presence marks the study as whole, then the figures."""
     from falsework.report.study_figures import save_study_figures
@@ -132,7 +145,7 @@ def _read_table(path: Path) -> pd.DataFrame:
     try:
         table = pd.read_csv(
             path,
-            float_precision="round_trip",
+            **_EXACT,
             keep_default_na=False,
             na_values=[""],
             dtype=dict.fromkeys(_TEXT_COLUMNS, str),

@@ -73,7 +73,7 @@ def fragility_curves(curves: Sequence[Curve]) -> pd.DataFrame:
 
 def exceedance(load: AppliedLoad, values: Array) -> Array:
     """The probability that the load reaches each value."""
-    return load.sf(values) if isinstance(load, Variable) else (load >= values) * 1.0
+    return load.sf(values) if isinstance(load, Variable) else (load >= values).astype(float)
 
 
 def load_cells(load: AppliedLoad, *curves: Curve) -> tuple[Array, Array]:

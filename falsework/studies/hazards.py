@@ -14,7 +14,7 @@ from falsework.model.files import Model, Source, load
 from falsework.model.tower import Tower
 from falsework.studies import runs as shared
 from falsework.studies.executor import Executor, Observer
-from falsework.studies.folder import Folder, Study, claim, fingerprint, finish
+from falsework.studies.folder import Folder, Study, claim, fingerprint, finish, release
 from falsework.studies.runs import Job, Load, Run
 from falsework.studies.scenarios import (
     INTACT,
@@ -61,7 +61,11 @@ def hazards(
     claim(folder, "hazards", given, {"scenarios": fingerprint([case[:2] for case in cases]), "at": stated})
     with executor:
         (intact,) = shared.run_all(shared.numbered([Job(partial(load, base), history=True)]), folder, executor)
-        working = _working_load(base, intact, stated)
+        try:
+            working = _working_load(base, intact, stated)
+        except InputError:
+            release(folder)
+            raise
         jobs = shared.numbered(Job(partial(_built, base, case, working), history=True) for case in cases)
         runs = shared.run_all(jobs, folder, executor)
     table = shared.tabulate(pd.DataFrame({"scenario": [case.name for case in cases]}), runs)
@@ -114,8 +118,7 @@ def _working_load(base: Model, intact: Run, stated: float | None) -> float:
         raise InputError(f"at: {base.name} survives all of its leading action; give the load for the events with --at")
     if strength <= (stated or 0.0):
         raise InputError(
-            f"at: the intact {base.name} falls at load factor {strength:.4g}, before any event; "
-            "give a lower load, and a new folder"
+            f"at: the intact {base.name} falls at load factor {strength:.4g}, before any event; give a lower load"
         )
     return DEFAULT_SHARE * strength if stated is None else stated
 

@@ -12,7 +12,7 @@ import pandas as pd
 from falsework.errors import InputError
 from falsework.model import files
 from falsework.model.files import Model, Source
-from falsework.model.realise import draws, model_at, random_vector, with_default_random
+from falsework.model.realise import draws, model_at, random_vector, unreached, with_default_random
 from falsework.reliability.variables import Array, Sampling, Variable
 from falsework.studies import fragility
 from falsework.studies import runs as shared
@@ -62,7 +62,8 @@ def montecarlo(
     labelled = (
         (f"sample {number} (bound its variables with lower and upper)", build) for number, build in enumerate(builds, 1)
     )
-    shared.check_points(labelled, lambda sample: sample.to_frame())
+    # Values for single parts are checked only as they are laid on the frame.
+    shared.check_points(labelled, lambda sample: sample.parts and sample.to_frame())
     # The points are rounded, so that a study resumes on a machine whose last digits differ.
     design = {"n": n, "seed": seed, "sampling": sampling, "points": fingerprint([f"{x:.6g}" for x in points[0]])}
     claim(folder, "montecarlo", given, design)
@@ -71,7 +72,7 @@ def montecarlo(
 
     table = shared.tabulate(pd.DataFrame(points, columns=[f"random.{name}" for name in vector.names]), runs)
     curves = {number: run.curve for number, run in enumerate(runs, start=1) if run.curve}
-    summary = shared.overview("montecarlo", base, runs) | {
+    summary: dict[str, Any] = shared.overview("montecarlo", base, runs) | {
         "seed": seed,
         "sampling": sampling,
         "variables": base.model_dump(mode="json", exclude_none=True)["random"]["variables"],
@@ -85,7 +86,9 @@ def montecarlo(
     }
     under_load, spread, cautions = _under_load(applied, list(curves.values()), n - len(curves))
     summary |= under_load
-    summary["warnings"] += cautions
+    summary["warnings"] += cautions + unreached(
+        base, [key for draw in draws(base) if not draw.part for key in draw.keys]
+    )
     if applied is not None and not spread.empty:
         table["F_R_at"] = table["run"].map(
             {number: np.dot(*fragility.index_under(applied, curve)) for number, curve in curves.items()}

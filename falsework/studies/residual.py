@@ -12,7 +12,8 @@ def residual_after_events(result: Result) -> dict[str, Any]:
     """Return the damage at rest after the last event, `D_event`, and the residual index `I_R_residual`.
 
     That index is Eq. 7 with D_event for D_1st: the share of the damage still possible that must be done before
-    collapse is unavoidable. It is 0 for a structure that does not outlast its events. Without events, the dict is empty.
+    collapse is unavoidable. It is 0 for a structure that does not outlast its events.
+    Without events there is neither.
     """
     summary, events = result.summary, result.model.to_frame().events
     if not events or summary["status"] == "solver_failed":

@@ -151,7 +151,7 @@ def net_value(
     means = np.array([saved @ chance for saved, chance in zip(savings, chances, strict=True)])
     values, weights = np.concatenate(savings), np.concatenate(chances) / len(pairs)
     values, position = np.unique(values[weights > 0], return_inverse=True)
-    weights = np.bincount(position, weights[weights > 0])
+    weights = np.bincount(position, weights[weights > 0]).astype(float)
     summary = {
         "pairs": len(pairs),
         "extra_cost": extra_cost,

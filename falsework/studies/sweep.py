@@ -14,6 +14,7 @@ from falsework.analysis import Until
 from falsework.errors import InputError
 from falsework.model.files import Model, Source, load, to_data
 from falsework.model.merge import value_at
+from falsework.model.realise import unreached
 from falsework.model.tower import Tower
 from falsework.studies import runs as shared
 from falsework.studies.executor import Executor, Observer
@@ -57,6 +58,11 @@ def sweep(
     executor, axes = Executor(workers, scheduler, observer), _axes(base, jacks, vary or {})
     if until not in ("peak", "collapse"):
         raise InputError(f'until: should be "peak" or "collapse" (got {until!r})')
+    if jacks is not None or required is not None:
+        for message in unreached(base, _jack_keys(axes)):
+            raise InputError(
+                f"{base.name}: {message}; remove those jacks from legs or the survey, or vary each by name"
+            )
     points = [_point(axes, values) for values in product(*axes.values())]
     shared.check_points((_label(point), partial(load, base, point)) for point in points)
     inputs, first = _inputs(base, points), load(base, points[0])
@@ -70,12 +76,13 @@ def sweep(
         table = table.join(pd.DataFrame([run.residual for run in runs], table.index))
         if reference is not None:
             table["F_R_at"] = [run.fragility_at(reference) for run in runs]
-        summary = shared.overview("sweep", first, runs) | {
+        summary: dict[str, Any] = shared.overview("sweep", first, runs) | {
             "name": base.name,
             "varied": [list(keys) for keys in axes],
             "at": reference,
             "required": None,
         }
+        summary["warnings"] += unreached(base, inputs.columns)
         if need is not None:
             search = _JackSearch(base, need, _jack_keys(axes), folder, executor)
             summary["required"] = {"load_factor": need, "factor": factor, "jacks": search.find(points, inputs, runs)}

@@ -74,7 +74,7 @@ def _applied(summary: Summary) -> str:
 
 def _sweep(summary: Summary) -> Iterator[str]:
     for answer in summary["required"]["jacks"] if summary["required"] else ():
-        where = "".join(f", with {key} = {_number(value, 6)}" for key, value in answer["where"].items())
+        where = "".join(f" ({key} = {_number(value, 6)})" for key, value in answer["where"].items())
         need, longest = _load(summary, summary["required"]["load_factor"]), answer["longest_jack"]
         why = {
             "range": "it is the longest that was tried",
@@ -85,6 +85,8 @@ def _sweep(summary: Summary) -> Iterator[str]:
             yield f"No jack is shown to carry {need}{where}: {why}."
         else:
             yield f"The longest jack that carries {need}{where} is {longest:g} mm; {why}."
+    if summary["required"]:
+        yield "This is not a design-code check: the only margin is the factor given, on the model's own strength."
 
 
 def _hazards(summary: Summary) -> Iterator[str]:
@@ -109,13 +111,15 @@ def _montecarlo(summary: Summary) -> Iterator[str]:
     if summary["p_failure"] is not None:
         yield (
             f"Under {_applied(summary)}: failure probability {summary['p_failure']:.3g}"
-            f"{_interval(summary['p_failure_interval'])}, β {_number(summary['beta'])}{_interval(summary['beta_interval'])}."
+            f"{_interval(summary['p_failure_interval'])}, "
+            f"β {_number(summary['beta'])}{_interval(summary['beta_interval'])}."
         )
         if summary["failed"]:
             least, most = summary["p_failure_with_failed_runs"]
             yield f"That leaves out the failed runs: {least:.3g} if none of them would fall, {most:.3g} if all would."
     if found := summary["F_R"]:
-        yield f"F_R: mean {found['mean']:.3g}{_interval(found['mean_interval'])}; some damage with probability {found['p_damage']:.3g}."
+        mean = f"{found['mean']:.3g}{_interval(found['mean_interval'])}"
+        yield f"F_R: mean {mean}; some damage with probability {found['p_damage']:.3g}."
     clear = [row for row in summary["sensitivity"] if abs(row["strength"]) > summary["sensitivity_noise"]]
     if clear:
         listed = ", ".join(f"{row['variable']} ({row['strength']:+.2f})" for row in clear[:_SHOWN])

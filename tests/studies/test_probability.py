@@ -1,0 +1,124 @@
+"""Failure probability, fragility and risk, against closed forms."""
+
+import json
+import math
+
+import numpy as np
+import pytest
+from scipy import integrate, stats
+
+import falsework
+from falsework import InputError
+from falsework.reliability.variables import Variable
+from falsework.studies import fragility
+from falsework.studies.curve import Curve
+from falsework.studies.montecarlo import montecarlo
+from falsework.studies.risk import cost_function, net_value, risk
+from tests.studies.support import cli, tower
+
+COST = "0:0,0.01:5000,1:1e6"
+
+
+def test_a_lognormal_hanger_has_the_closed_form_beta(tmp_path):
+    steel = {"keys": "materials.steel.fy", "distribution": "lognormal", "mean": 300, "cov": 0.1}
+    idle = {"keys": "materials.steel.nu", "distribution": "uniform", "lower": 0.2, "upper": 0.4}
+    model = falsework.Frame(
+        self_weight=False,
+        materials={"steel": {"E": 2e5, "fy": 300, "eps_u": 0.02}},
+        sections={"rod": {"material": "steel", "shape": "rod", "diameter": 10}},
+        nodes=[{"id": "top", "at": (0, 0, 1000)}, {"id": "foot", "at": (0, 0, 0), "mass": 100}],
+        members=[{"id": "rod", "nodes": ("top", "foot"), "section": "rod", "type": "bar"}],
+        supports=[{"node": "top", "fix": ("ux", "uy", "uz")}, {"node": "foot", "fix": ("ux", "uy")}],
+        loads=[{"node": "foot", "force": (0, 0, -25 * math.pi)}],  # 1 N/mm², so the strength is fy
+        random={"variables": {"nu": idle, "fy": steel}},
+    )
+    summary = montecarlo(model, tmp_path, n=64, sampling="sobol", load=200, load_cov=0.2, workers=1).summary
+    beta = math.log(300 / 200 * math.sqrt(1.04 / 1.01)) / math.sqrt(math.log(1.04 * 1.01))
+    assert summary["beta"] == pytest.approx(beta, abs=0.05)
+    assert summary["beta_interval"][0] < beta < summary["beta_interval"][1]
+    assert summary["strength"]["mean"] == pytest.approx(300, rel=0.01)
+    assert summary["sensitivity"][0]["variable"] == "fy" and summary["sensitivity"][0]["strength"] > 0.99
+    assert summary["I_R"] is summary["F_R"] is None
+
+
+def test_the_interval_of_the_failure_probability_covers_the_truth():
+    load, truth = Variable(mean=7, std=1), stats.norm.cdf(-3 / math.sqrt(2))
+    samples = np.random.default_rng(1).normal(10, 1, (30, 300))
+    intervals = [fragility.failure_probability(load, sample, 0)["p_failure_interval"] for sample in samples]
+    assert sum(low < truth < high for low, high in intervals) >= 25
+
+
+def test_no_collapse_in_the_sample_is_not_certainty_and_failed_runs_widen_the_answer():
+    found = fragility.failure_probability(1.0, np.full(98, 2.0), failed_runs=2)
+    assert (found["p_failure"], found["beta"]) == (0, None)
+    assert found["p_failure_interval"] == pytest.approx([0, 1 - 0.025 ** (1 / 98)])
+    assert found["p_failure_with_failed_runs"] == [0, 0.02]
+
+
+def ramp(strength):
+    """F_R rises from 0 at half the strength to 0.2 just under it."""
+    return Curve(np.array([0, strength / 2, strength]), np.array([0, 0, 0.2]), strength)
+
+
+def test_fragility_curves_follow_the_distribution_of_strength():
+    curves = fragility.fragility_curves([ramp(value) for value in stats.norm(10, 1).ppf((np.arange(400) + 0.5) / 400)])
+    for name, share in (("p_collapse", 1), ("p_damage", 0.5), ("p_F_R_0.01", 0.525)):
+        truth = stats.norm(10, 1).cdf(curves["load_factor"] / share)
+        assert curves[name].to_numpy() == pytest.approx(truth, abs=1 / 400)
+        assert (curves[f"{name}_lower"] <= truth).all() and (truth <= curves[f"{name}_upper"]).all()
+
+
+def test_the_expected_index_under_a_uniform_load():
+    values, weights = fragility.index_under(Variable(distribution="uniform", lower=0, upper=20), ramp(10.0))
+    assert values @ weights == pytest.approx(0.25 * 0.1 + 0.5)
+    assert weights[values == 0].sum() == pytest.approx(0.25)
+
+
+@pytest.fixture(scope="module")
+def designs(tmp_path_factory):
+    load = 0.9 * falsework.analyse(tower()).summary["peak_pressure"]
+    models = (tower(), tower(geometry__top_jack=450))
+    return [montecarlo(model, tmp_path_factory.mktemp("design"), n=6, load=load, workers=1) for model in models]
+
+
+def test_the_expected_cost_is_the_integral_of_eq_30(designs):
+    study = designs[0]
+    load, price = Variable(**study.summary["load"]), cost_function(COST)
+    curves = fragility.read_curves(study.read_table("curves"), set()).values()
+    loads = load.quantile((np.arange(200_000) + 0.5) / 200_000)
+    expected = np.mean([integrate.trapezoid(price(curve.at(loads)), dx=1 / 200_000) for curve in curves])
+    found = risk(study, COST, probability=0.1)
+    assert found["expected_cost"] == pytest.approx(0.1 * expected, rel=1e-3)
+    assert found["p_collapse"] == pytest.approx(0.1 * load.sf(study.table["peak_load_factor"]).mean())
+    assert found["p_collapse"] == pytest.approx(0.1 * found["p_damage"] * found["p_collapse_given_damage"])
+    assert risk(study, lambda index: index == 1)["expected_cost"] == pytest.approx(study.summary["p_failure"])
+
+
+def test_the_net_value_is_the_difference_of_the_risks(designs, tmp_path):
+    paths = [study.path for study in designs]
+    done = cli("risk", *paths, "--cost", COST, "--extra-cost", 2e4, "-o", tmp_path / "net.png", "--json")
+    found = json.loads(done.stdout)
+    first, second = (design["expected_cost"] for design in found["designs"])
+    assert found["net_value"]["mean"] == pytest.approx(first - second - 2e4, rel=1e-3)
+    assert found["net_value"]["p_gain"] + found["net_value"]["p_loss"] == pytest.approx(1)
+    assert (tmp_path / "net.png").stat().st_size
+    assert net_value(designs[0], designs[0], COST, extra_cost=5).values.tolist() == [-5]
+
+
+@pytest.mark.parametrize("cost", ["", "5", "0:0,0.5:1", "0:0,1:-1", "0:0,1:nan", "1:5,0:0"])
+def test_a_bad_cost_function_is_refused(cost):
+    with pytest.raises(InputError, match="cost"):
+        cost_function(cost)
+
+
+def test_a_sample_that_is_no_model_is_reported_before_any_run(tmp_path):
+    model = tower(random__variables={"fy": {"keys": "materials.jack.fy", "mean": 400, "std": 400}})
+    with pytest.raises(InputError, match=r"sample \d+.*materials.jack.fy"):
+        montecarlo(model, tmp_path / "study", n=20)
+    assert not (tmp_path / "study").exists()
+
+
+def test_a_study_whose_every_run_fails_says_so(tmp_path):
+    summary = montecarlo(tower(analysis__max_steps=2), tmp_path, n=3, load=0.02, workers=1).summary
+    assert summary["statuses"] == {"solver_failed": 3} and len(summary["failed"]) == 3
+    assert summary["p_failure"] is summary["strength"] is None
