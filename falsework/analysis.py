@@ -21,7 +21,9 @@ Until = Literal["peak", "collapse"]
 _RUNAWAY = 0.1  # a damaged structure has passed its peak
 _SNAP = 1e-4  # an unstable elastic one is snapping through
 # Displacement over the structure's size.
-_FAR, _FALLEN = 0.1, 2.0
+_FAR, _FALLING, _FALLEN = 0.1, 0.25, 2.0
+_NEARLY_A_TURN = -0.9  # the cosine of half the angle
+_FLAT = 0.01  # the rise in load over the last fifth of the displacement
 _ARRESTED = "part of the structure fell onto a level that held it; nothing after that is modelled, so there is no index"
 
 
@@ -102,7 +104,10 @@ class _Judge:
         self._ends_at_runaway = self._open_ended and (until == "peak" or recorder.parts.level_count > 0)
         has_slack = mesh.laws["play"].any() or mesh.supports.records["plate_stiffness"].any()
         self._ends_at_snap = self._open_ended and not has_slack
-        self._furthest = mesh.frame.analysis.max_displacement or mesh.size * (_FAR if self._open_ended else _FALLEN)
+        given = mesh.frame.analysis.max_displacement
+        self._furthest = given or mesh.size * (1.0 if self._open_ended else _FALLEN)
+        self._far = min(_FAR * mesh.size, self._furthest) if self._open_ended else self._furthest
+        self._moved = [0.0]
         self._snapping = False
         self._warning = None
         if until == "collapse" and recorder.parts.level_count and not has_capacity:
@@ -123,7 +128,7 @@ class _Judge:
                 return Ending("peak", "an arrested fall", _ARRESTED)
             if limit and recorder.damage >= limit:
                 return Ending(status, "the damage limit")
-        if control.finished:
+        if stepper.finished:
             return Ending("survived", "the last load", self._warning)
         speed = 0.0 if control.in_event else energies.kinetic / max(energies.external_work, 1e-300)
         if self._ends_at_runaway and recorder.damage > 0 and speed > _RUNAWAY:
@@ -131,7 +136,25 @@ class _Judge:
         self._snapping |= self._ends_at_snap and recorder.damage == 0 and stepper.unstable and speed > _SNAP
         if self._snapping and not control.held:
             return Ending("peak", "the end of a snap-through", self._warning)
-        if np.abs(stepper.structure.committed.displacement).max() > self._furthest:
-            rising = f"the load was still rising at analysis.max_displacement ({self._furthest:.4g})"
-            return Ending("peak", "the displacement limit", self._warning if control.held else rising)
-        return None
+        return self._displacement_ending()
+
+    def _displacement_ending(self) -> Ending | None:
+        """A structure that moves far at a nearly constant load has peaked; one that still stiffens has not."""
+        moved = float(np.abs(self._stepper.structure.committed.displacement).max())
+        self._moved.append(max(moved, self._moved[-1]))
+        energies, state = self._stepper.energies, self._stepper.structure.committed
+        falling = self._recorder.damage > 0 and energies.kinetic > _RUNAWAY * energies.external_work
+        if falling and not self._to_collapse and moved > _FALLING * self._stepper.mesh.size:
+            return Ending("peak", "the runaway after it", self._warning)
+        if self._open_ended and state.rotation[:, 0].min() < _NEARLY_A_TURN:
+            return Ending("survived", "the rotation limit", "no peak was found before a node had made a full turn")
+        if moved < self._far:
+            return None
+        factors = np.abs(self._recorder.rows["load_factor"])
+        earlier = np.interp(0.8 * moved, self._moved, factors)
+        if factors[-1] <= (1 + _FLAT) * earlier:
+            return Ending("peak", "the displacement limit", self._warning)
+        if moved < self._furthest:
+            return None
+        rising = f"no peak was found: the load was still rising at a displacement of {moved:.4g}"
+        return Ending("survived", "the displacement limit", rising)

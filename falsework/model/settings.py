@@ -26,7 +26,7 @@ class Analysis(Table):
     """Pairs of time and load factor to follow, in place of the ramp."""
     max_time_step: Annotated[Time, POSITIVE] | None = None
     max_displacement: Annotated[Length, POSITIVE] | None = None
-    """Where a search for the peak ends if the load is still rising; a tenth of the model's size by default."""
+    """The run ends here, peak or no peak. By default it is the model's size, or twice that in a run to collapse."""
     max_steps: Annotated[int, Field(ge=1)] = 20_000
     max_iterations: Annotated[int, Field(ge=1, le=200)] = 12
     """Newton iterations in one attempt at a step."""

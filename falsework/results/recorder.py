@@ -33,6 +33,9 @@ class Recorder:
         self.sudden: list[bool] = []  # whether something failed in the step
         self._elements_in_part = np.maximum(np.bincount(stepper.structure.part_of_element), 1)
         self._weight_pattern = mesh.actions.nodal[0, :, :3].sum(axis=0)
+        sections = mesh.sections[mesh.beams.records["section"]]
+        self._euler = np.pi**2 * np.minimum(sections["EIy"], sections["EIz"]) / mesh.beams.records["length"] ** 2
+        self.too_coarse: str | None = None  # a member in which one element carried its own Euler load
         self.record()
 
     @property
@@ -56,6 +59,8 @@ class Recorder:
         damage = self.failures.damage(elastic, plastic, stepper.fracture)
         by_part = {"elastic": elastic, "plastic": plastic, "released": damage - plastic, "kinetic": kinetic}
         forces = np.concatenate([state.beams["q"][:, 0], state.bars["force"], np.zeros(len(state.supports))])
+        if not stepper.control.held and (over := state.beams["q"][:, 0] < -self._euler).any():
+            self.too_coarse = self.parts.ids[stepper.mesh.beams.part[over.argmax()]]
         axial = structure.by_part(forces) / self._elements_in_part
         by_level = {name: self.parts.by_level(values) for name, values in by_part.items()}
         demands = {

@@ -35,6 +35,10 @@ def summarise(model: Model, recorder: Recorder, arrays: dict[str, Any], ending: 
         warnings.append(
             "a level's demand reached its capacity while the structure still stood, so the peak is a lower bound"
         )
+    if recorder.too_coarse:
+        warnings.append(
+            f"member '{recorder.too_coarse}' has too few elements to buckle as it would; raise its divisions"
+        )
     if ending.status == "collapsed" and arrays["load_factor"].max() == 0:
         warnings.append("the structure collapsed before any of the leading action was applied")
     return {

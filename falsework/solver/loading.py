@@ -15,6 +15,7 @@ _REST_SHARE = 0.05  # of the ramp time, for which a held structure must stay sti
 # Kinetic energy over external work. A steady ramp stays under the first, so it is not held at every other step.
 _GATHERING_SPEED = 1e-5
 _MOVING = 1e-7
+_ROUNDING_STRAIN = 1e-11
 _OVERLOAD = 2e-3  # of the load: how far inertia may carry it past what the structure holds
 
 
@@ -43,7 +44,13 @@ class LoadControl:
                 f"{mesh.frame.name}: events: each must lie on the ramp, at a load factor of at most {self.limit:g}; "
                 "lower its at, and give no analysis.history"
             )
+        if not typical_work and self.limit == np.inf and self._history is None:
+            raise InputError(
+                f"{mesh.frame.name}: loads: the leading action goes straight into the supports; "
+                "apply it at a node and in a direction that can move"
+            )
         self._scale = min(scale, self.limit)
+        self.rounding = (_ROUNDING_STRAIN**2) * mesh.sections["EA"].max() * mesh.size  # an energy that is only noise
         self._typical_work = typical_work * (self._scale / scale) ** 2 if scale else 0.0
         self._tolerance = _OVERLOAD / settings.refine
         self.pace = 1.0  # under 1 where the structure is too slow to follow the ramp
@@ -96,12 +103,22 @@ class LoadControl:
         """The share of the load, in the step to `loading`, that inertia and damping carried for the structure."""
         dynamic = after.kinetic + after.damping - before.kinetic - before.damping
         work = abs(after.external_work - before.external_work) + _GATHERING_SPEED * abs(after.external_work)
-        return dynamic / (work + 1e-20) * loading.factor / (self._yardstick or 1.0)
+        return dynamic / (work + self.rounding) * loading.factor / (self._yardstick or 1.0)
+
+    def note_difficulty(self, loading: Loading) -> None:
+        """A rising step that fails is a sign of the peak, which the first estimate may have put far too high."""
+        if loading.factor > self.now.factor > 0 and self._scale > 2 * loading.factor:
+            self._typical_work *= (2 * loading.factor / self._scale) ** 2
+            self._scale = 2 * loading.factor
+
+    def pause(self, duration: float) -> None:
+        """Let time pass with the load unchanged, and hold the next step."""
+        self.now, self.held, self._still_since = self.now._replace(time=self.now.time + duration), True, None
 
     def slows_for(self, loading: Loading, before: Energies, after: Energies) -> bool:
         """Refuse a step that may have carried the load well past the peak, and slow the ramp."""
         stride = loading.factor - self.now.factor
-        if self._history is not None or stride <= self._tolerance * self._yardstick:
+        if self._history is not None or stride <= self._tolerance * loading.factor:
             return False
         if self._overload(loading, before, after) <= self._tolerance:
             return False
@@ -115,8 +132,8 @@ class LoadControl:
         if rose and abs(overload) < self._tolerance / 4:
             self.pace = min(1.0, 2 * self.pace)
         self.now = loading
-        moving = kinetic > _MOVING * work + 1e-20
-        gathering = kinetic > max(before.kinetic, _GATHERING_SPEED * max(work, self._typical_work)) + 1e-20
+        moving = kinetic > _MOVING * work + self.rounding
+        gathering = kinetic > max(before.kinetic, _GATHERING_SPEED * max(work, self._typical_work)) + self.rounding
         self.held = unstable or gathering or overload > self._tolerance
         if rose or moving or unstable:
             self._still_since = None

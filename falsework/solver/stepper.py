@@ -16,7 +16,7 @@ from falsework.solver.events import apply_event
 from falsework.solver.integrator import MAX_GROWTH, Integrator
 from falsework.solver.linear import LinearModel
 from falsework.solver.loading import LoadControl, Loading
-from falsework.solver.newton import Equations, Verdict, equilibrate
+from falsework.solver.newton import TOLERANCE, Equations, Verdict, equilibrate
 from falsework.solver.structure import Structure
 
 # Step limits at refine = 1.
@@ -29,6 +29,7 @@ _PLASTIC_SHARE = 0.08  # of the external work, dissipated in a step
 _OVERSHOOT = {True: 0.002, False: 0.03}  # past the end of a law, while the load rises and while it is held
 _RECOVERY = 1.25  # how fast the step may regain a size that failed
 _STRIDE = 2.5
+_BREAK_TIME = 1e-9  # s
 _STEP_AFTER_BREAK = 1e-3  # s
 _DISTURBANCE = 1e-7  # of the loads: lets a perfect structure leave an unstable path
 
@@ -76,6 +77,9 @@ class Stepper:
         if self.steps >= self.settings.max_steps:
             raise SolverError(f"the limit of {self.steps} steps was reached; raise analysis.max_steps")
         self.breaks = []
+        if self._usage.max() >= 1:
+            self._break()
+            return
         if events := self.control.due_events():
             self._apply_events(events)
         while True:
@@ -95,7 +99,7 @@ class Stepper:
 
     def _shorten(self, step: float, share: float, why: str) -> None:
         self._step, self._ceiling = step * share, step * max(share, 0.45) / _RECOVERY
-        if self._step < _SHORTEST_STEP:
+        if not self._step >= _SHORTEST_STEP:
             member = self.structure.stuck_member
             where = f", last in member '{member}'" if member else ""
             raise SolverError(f"the iteration {why}, even in a step of {step:.1g} s{where}")
@@ -137,10 +141,11 @@ class Stepper:
         equations = Equations(structure, load + mass * known, mass * per_increment)
         self._last_inertia = equations.inertia
         guess = self.integrator.predict(step) * structure.free
-        scale = before.elastic + before.kinetic + 1e-3 * before.plastic
+        scale = before.elastic + before.kinetic + 1e-3 * before.plastic + self.control.rounding / TOLERANCE
         verdict, increment, iterations = equilibrate(equations, guess, scale, self.settings.max_iterations)
         self.iterations += iterations
         if verdict is not Verdict.CONVERGED:
+            self.control.note_difficulty(loading)
             self._suspect |= verdict is Verdict.UNSTABLE
             return verdict
         increment *= structure.free
@@ -166,13 +171,16 @@ class Stepper:
     def _room(self, attempt: _Attempt) -> float:
         """The factor by which the step could grow, or must shrink, to meet its limits."""
         old, new, refine = self.energies, attempt.energies, self.settings.refine
-        work = max(new.external_work, new.elastic + new.plastic + new.kinetic + new.fracture + new.viscous, 1e-20)
+        work = max(new.external_work, new.elastic + new.plastic + new.kinetic + new.fracture + new.viscous)
+        work += self.control.rounding / _ENERGY_ERROR
         error = abs(new.residual - old.residual) + abs(new.numerical - old.numerical) / self._care
+        # Softening turns stored energy into plastic work in no time, so a shorter step would not lessen that part.
+        supplied = abs(new.external_work - old.external_work) + abs(new.kinetic - old.kinetic)
         allowed = _ENERGY_ERROR * (1.0 if abs(new.residual) < max(_RESIDUAL * work, abs(old.residual)) else 0.25)
         return min(
             (allowed * work / (error + 1e-300)) ** (1 / 3) / refine,
             _ROTATION / refine / (float(np.abs(attempt.increment[:, 3:]).max()) + 1e-300),
-            _PLASTIC_SHARE / refine * work / (abs(new.plastic - old.plastic) + 1e-300),
+            _PLASTIC_SHARE / refine * work / (min(abs(new.plastic - old.plastic), supplied) + 1e-300),
         )
 
     @property
@@ -200,12 +208,20 @@ class Stepper:
         structure.stuck_member = None
         if self._suspect:
             self._check_stability(attempt.energies.kinetic > max(before.kinetic, 1e-5 * attempt.energies.elastic))
-        broke = bool(attempt.usage.max() >= 1)
-        if broke:
-            stored = self._stored_by_part()
-            self.breaks += break_spent_elements(structure)
-            self._book_release(stored)
-        self.control.advance(attempt.loading, before, self.energies, self.unstable or broke)
+        self.control.advance(attempt.loading, before, self.energies, self.unstable or attempt.usage.max() >= 1)
+
+    def _break(self) -> None:
+        """Failures take a step of their own, so that the history has the state before them as well as after."""
+        stored = self._stored_by_part()
+        self.breaks = break_spent_elements(self.structure)
+        self._book_release(stored)
+        self.control.pause(_BREAK_TIME)
+        self.steps += 1
+
+    @property
+    def finished(self) -> bool:
+        """Whether the last load has been carried."""
+        return self.control.finished and self._usage.max() < 1
 
     def _check_stability(self, running_away: bool) -> None:
         """Look for a negative pivot without the inertia, which hides a slow instability from a short step."""
@@ -234,7 +250,7 @@ class Stepper:
         self.integrator.forget(structure.free)
         self._mass = self._masses(self.load, self.control.now)
         self._inertia_force = (self._inertia_force + force_before - state.force) * structure.free
-        self._usage = np.minimum(state.report("usage"), 1.0)
+        self._usage = state.report("usage")
         self._step = min(self._step, _STEP_AFTER_BREAK)
         kinetic = float(np.vdot(self._mass * velocity, velocity)) / 2
         self.energies = replace(
