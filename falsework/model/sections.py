@@ -60,6 +60,8 @@ class Section(Table):
             raise ValueError(f"a {self.shape} section takes {' and '.join(needed)}, and no other size")
         if self.shape == "tube" and self.radii[0] <= 0:
             raise ValueError('thickness must be under half the diameter; for a solid bar use shape = "rod"')
+        if self.thickness and self.thickness < 1e-6 * self.radii[1]:
+            raise ValueError("thickness is next to nothing beside the diameter; check their units")
         return self
 
     @property

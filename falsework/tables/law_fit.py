@@ -177,7 +177,7 @@ class _Lines:
             if not len(start):
                 return start
             moved = least_squares(lambda trial: self.values(trial, has_play)[1], start, bounds=(0, 1), max_nfev=30).x
-            return min(start, np.sort(moved), key=lambda trial: self.misfit(trial, has_play))
+            return np.sort(moved) if self.misfit(np.sort(moved), has_play) < min(misfits) else start
 
         inside = self.candidates[(self.candidates > 0) & (self.candidates < 1)]
         corners = None

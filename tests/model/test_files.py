@@ -53,6 +53,7 @@ def test_letter_case_and_units(write):
         (TOWER + "[Geometry]\nbase_jack = 300", "given twice"),
         (TOWER + "[legs.x1y1]\ntop_jack = 300\n[legs.X1Y1]\ntop_jack = 200", "given twice"),
         (TOWER + "[sections.jack]\ndiameter = 1e-200", "diameter: should be greater than 0"),
+        (TOWER + "[sections.brace]\ndiameter = 1e25", "sections.brace: thickness is next to nothing"),
         ("format_version = 2\nnew_key = 1\n" + TOWER, "2 is newer.*upgrade"),
         ("format_version = true\n" + TOWER, "whole number"),
         ('extends = "model.toml"', "extend each other"),
