@@ -169,6 +169,9 @@ class _Lines:
         """Good corners for a law, with one more each time."""
         from scipy.optimize import least_squares  # slow to import
 
+        def residuals(trial: Floats) -> Floats:
+            return self.values(trial, has_play)[1]
+
         def best(trials: list[Floats]) -> Floats | None:
             misfits = [self.misfit(trial, has_play) for trial in trials]
             if min(misfits, default=np.inf) == np.inf:
@@ -176,7 +179,7 @@ class _Lines:
             start = trials[int(np.argmin(misfits))]
             if not len(start):
                 return start
-            moved = least_squares(lambda trial: self.values(trial, has_play)[1], start, bounds=(0, 1), max_nfev=30).x
+            moved = least_squares(residuals, start, bounds=(0, 1), max_nfev=30).x
             return np.sort(moved) if self.misfit(np.sort(moved), has_play) < min(misfits) else start
 
         inside = self.candidates[(self.candidates > 0) & (self.candidates < 1)]
