@@ -102,11 +102,13 @@ def plot_demand_history(result: Result, axes: Axes | None = None, clock: Clock =
     places, capacity = time_axis(result, axes, clock), arrays["levels/capacity"]
     own = arrays["levels/internal"] + arrays["levels/kinetic_above"]
     ratios, own_ratios = (np.minimum(_ratio(a, capacity), _RATIO_RANGE[1]) for a in (arrays["levels/demand"], own))
+    sudden = np.isin(arrays["time"], arrays["failures/time"])
     for index, colour in enumerate(colours(capacity.shape[1])):
-        x, y = places, ratios[:, index]
-        # A fall arrives at once. Drawn as a slope, it could seem to reach a level before the one above gave way.
-        for step in np.flatnonzero(y > own_ratios[:, index] * (1 + 1e-9))[:1]:
-            x, y = np.insert(x, step, x[step]), np.insert(y, step, own_ratios[step, index])
+        y = ratios[:, index]
+        # Failures and falls come at once. Drawn as slopes, they would seem to reach the capacity before they do.
+        jumps = np.union1d(np.flatnonzero(sudden), np.flatnonzero(y > own_ratios[:, index] * (1 + 1e-9))[:1])
+        before = np.where(sudden[jumps], y[jumps - 1], own_ratios[jumps, index])
+        x, y = np.insert(places, jumps, places[jumps]), np.insert(y, jumps, before)
         first = index + 1 == result.summary["collapse_level"]
         axes.plot(x, y, color=colour, linewidth=2.6 if first else 1.3, label=f"Level {index + 1}")
     axes.axhline(1, color=INK, linestyle="--", linewidth=1)

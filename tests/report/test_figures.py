@@ -52,6 +52,18 @@ def test_the_first_level_crosses_its_capacity_first_and_at_time_zero(run):
     assert curves[3][reached[3], 0] >= 0
 
 
+def test_a_failure_that_takes_the_last_capacity_is_drawn_as_a_jump(run):
+    whole = run("survived")
+    capacity, last = whole.arrays["levels/capacity"].copy(), whole.arrays["time"][-1:]
+    capacity[-1, 0] = 0
+    result = falsework.Result(
+        whole.model, whole.summary, whole.arrays | {"levels/capacity": capacity, "failures/time": last}
+    )
+    before, after = line(figures.plot_demand_history(result, clock="time"), "Level 1")[-2:]
+    assert before[0] == after[0] == last[0]
+    assert before[1] < 1 < after[1]
+
+
 def test_the_collapse_takes_a_visible_share_of_the_time_axis(run):
     result = run("collapsed")
     delay = result.summary["t_uc"] - result.summary["failures"][0]["time"]
