@@ -25,19 +25,29 @@ ALL_CONVERGED = -1
 
 
 @inlined
-def _scatter_beam(beam: Record, jacobian: Floats, diagonal: Integers, matrix: Floats) -> None:
-    first, second = matrix[diagonal[beam.nodes[0]]], matrix[diagonal[beam.nodes[1]]]
-    coupling, second_is_row = matrix[beam.slot], beam.nodes[1] > beam.nodes[0]
-    for i in range(9):
-        for j in range(i):
-            jacobian[i, j] = jacobian[j, i] = (jacobian[i, j] + jacobian[j, i]) / 2
-    for i in range(6):
-        sign_i, second_i = (-1.0, i) if i < 3 else (1.0, i + 3)
-        for j in range(6):
-            sign_j, second_j = (-1.0, j) if j < 3 else (1.0, j + 3)
-            first[i, j] += sign_i * sign_j * jacobian[i, j]
-            second[i, j] += jacobian[second_i, second_j]
-            coupling[i, j] += sign_j * jacobian[second_i, j] if second_is_row else sign_i * jacobian[i, second_j]
+def _add_quarter(block: Floats, row: int, column: int, sign: float, work: Record, i: int, j: int) -> None:
+    """Add the symmetric part of the jacobian's 3 × 3 block at (i, j) to `block` at (row, column)."""
+    for a in range(3):
+        for b in range(3):
+            block[row + a, column + b] += sign * 0.5 * (work.jacobian[i + a, j + b] + work.jacobian[j + b, i + a])
+
+
+@inlined
+def _add_block(block: Floats, work: Record, row_end: int, column_end: int) -> None:
+    """The first end's translation shortens the chord, and the second's lengthens it."""
+    row_sign, column_sign = 2.0 * row_end - 1, 2.0 * column_end - 1
+    _add_quarter(block, 0, 0, row_sign * column_sign, work, 0, 0)
+    _add_quarter(block, 0, 3, row_sign, work, 0, 3 + 3 * column_end)
+    _add_quarter(block, 3, 0, column_sign, work, 3 + 3 * row_end, 0)
+    _add_quarter(block, 3, 3, 1.0, work, 3 + 3 * row_end, 3 + 3 * column_end)
+
+
+@inlined
+def _scatter_beam(beam: Record, work: Record, diagonal: Integers, matrix: Floats) -> None:
+    later = int(beam.nodes[1] > beam.nodes[0])
+    _add_block(matrix[diagonal[beam.nodes[0]]], work, 0, 0)
+    _add_block(matrix[diagonal[beam.nodes[1]]], work, 1, 1)
+    _add_block(matrix[beam.slot], work, later, 1 - later)
 
 
 @kernel
@@ -70,8 +80,8 @@ def add_beams(
         section = sections[beam.section]
         if not basic_response(beam, section, fibres, laws, old, new, committed_strain, trial_strain, work):
             return index
-        add_forces(beam, frame, new.q, work.k, force, work.jacobian)
-        _scatter_beam(beam, work.jacobian, diagonal, matrix)
+        add_forces(beam, frame, new.q, force, work)
+        _scatter_beam(beam, work, diagonal, matrix)
     return ALL_CONVERGED
 
 
@@ -89,8 +99,8 @@ def add_stressed_beams(
     """Add the tangent of beams whose basic forces `q` and basic stiffnesses (in `scratch`) are given."""
     for index in range(len(beams)):
         beam, work = beams[index], scratch[index]
-        add_forces(beam, corotate(beam, displacement, rotation, work.v), q[index], work.k, force, work.jacobian)
-        _scatter_beam(beam, work.jacobian, diagonal, matrix)
+        add_forces(beam, corotate(beam, displacement, rotation, work.v), q[index], force, work)
+        _scatter_beam(beam, work, diagonal, matrix)
 
 
 @kernel

@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from falsework.kernels.compile import helper, inlined
-from falsework.kernels.layout import Floats, Record
+from falsework.kernels.layout import JACOBIAN_COLUMNS, Floats, Record
 from falsework.kernels.rotations import (
     axes_of,
     compose,
@@ -27,13 +27,14 @@ from falsework.kernels.vectors import (
     cross,
     dot,
     scale,
-    set_at,
     subtract,
     times,
     transposed_times,
     unit,
     vector_at,
 )
+
+_Row = tuple[float, float, float, float, float]
 
 
 class Corotation(NamedTuple):
@@ -73,14 +74,33 @@ def corotate(beam: Record, displacement: Floats, rotation: Floats, v: Floats) ->
 
 
 @inlined
-def _row_times(k: Floats, i: int, axial: float, d1: Vector, d2: Vector) -> float:
-    """Row i of the basic stiffness times the change in v; torsion is not coupled to the rest."""
-    return k[i, 0] * axial + k[i, 2] * d1[1] + k[i, 3] * d2[1] + k[i, 4] * d1[2] + k[i, 5] * d2[2]
+def _stiffness_row(k: Floats, i: int) -> _Row:
+    """Torsion is not coupled to the rest, so it is left out."""
+    return k[i, 0], k[i, 2], k[i, 3], k[i, 4], k[i, 5]
+
+
+@inlined
+def _row_times(row: _Row, axial: float, d1: Vector, d2: Vector) -> float:
+    return row[0] * axial + row[1] * d1[1] + row[2] * d2[1] + row[3] * d1[2] + row[4] * d2[2]
+
+
+@inlined
+def _unit(j: int, first: int) -> Vector:
+    return 1.0 * (j == first), 1.0 * (j == first + 1), 1.0 * (j == first + 2)
+
+
+@inlined
+def _set_column(work: Record, first: int, j: int, a: Vector) -> None:
+    work.jacobian[first, j], work.jacobian[first + 1, j], work.jacobian[first + 2, j] = a
 
 
 @helper
-def add_forces(beam: Record, frame: Corotation, q: Floats, k: Floats, force: Floats, jacobian: Floats) -> None:
-    """Add the nodal forces to `force`; row j of `jacobian` becomes their change per unit of (Δ, w1, w2)[j]."""
+def add_forces(beam: Record, frame: Corotation, q: Floats, force: Floats, work: Record) -> None:
+    """Add the nodal forces to `force`. From the basic stiffness `work.k`, fill `work.jacobian`.
+
+    Its column j is the change in the forces per unit of (Δ, w1, w2)[j].
+    """
+    k = work.k
     axes, length, theta1, theta2, p1, p2 = frame
     eta1, mu1 = spin_coefficients(theta1)
     eta2, mu2 = spin_coefficients(theta2)
@@ -99,18 +119,18 @@ def add_forces(beam: Record, frame: Corotation, q: Floats, k: Floats, force: Flo
     add_at(force, beam.nodes[0], 3, transposed_times(axes, on_first))
     add_at(force, beam.nodes[1], 3, transposed_times(axes, on_second))
 
-    for j in range(9):
-        moved = axes[0][j % 3], axes[1][j % 3], axes[2][j % 3]
-        chord = scale(1.0 * (j < 3), moved)
-        w1, w2 = scale(1.0 * (3 <= j < 6), moved), scale(1.0 * (j >= 6), moved)
+    twisting, axial_row = k[1, 1], _stiffness_row(k, 0)
+    y1, y2, z1, z2 = _stiffness_row(k, 2), _stiffness_row(k, 3), _stiffness_row(k, 4), _stiffness_row(k, 5)
+    for j in range(JACOBIAN_COLUMNS):  # free of branches and loads, so that it compiles to vector instructions
+        chord, w1, w2 = times(axes, _unit(j, 0)), times(axes, _unit(j, 3)), times(axes, _unit(j, 6))
         roll = (p1[1] * w1[0] - p1[0] * w1[1] + p2[1] * w2[0] - p2[0] * w2[1]) * per_py
         spin = roll - tilt * chord[2] * per_length, -chord[2] * per_length, chord[1] * per_length
         s1, s2 = subtract(w1, spin), subtract(w2, spin)
         d1, d2 = vector_change(theta1, eta1, s1), vector_change(theta2, eta2, s2)
 
-        torque = k[1, 1] * (d2[0] - d1[0])
-        dm1 = -torque, _row_times(k, 2, chord[0], d1, d2), _row_times(k, 4, chord[0], d1, d2)
-        dm2 = torque, _row_times(k, 3, chord[0], d1, d2), _row_times(k, 5, chord[0], d1, d2)
+        torque = twisting * (d2[0] - d1[0])
+        dm1 = -torque, _row_times(y1, chord[0], d1, d2), _row_times(z1, chord[0], d1, d2)
+        dm2 = torque, _row_times(y2, chord[0], d1, d2), _row_times(z2, chord[0], d1, d2)
         dn1 = spin_moment_change(theta1, eta1, mu1, m1, d1, dm1)
         dn2 = spin_moment_change(theta2, eta2, mu2, m2, d2, dm2)
         d_total, dp1, dp2 = add(dn1, dn2), cross(s1, p1), cross(s2, p2)
@@ -119,7 +139,7 @@ def add_forces(beam: Record, frame: Corotation, q: Floats, k: Floats, force: Flo
         d_twist = d_total[0] * per_py - twist * d_py
 
         d_chord = (
-            _row_times(k, 0, chord[0], d1, d2),
+            _row_times(axial_row, chord[0], d1, d2),
             (-d_total[2] - on_chord[1] * chord[0]) * per_length,
             (d_total[1] + tilt * d_total[0] + d_tilt * total[0] - on_chord[2] * chord[0]) * per_length,
         )
@@ -129,6 +149,6 @@ def add_forces(beam: Record, frame: Corotation, q: Floats, k: Floats, force: Flo
             dn2[1] + d_twist * p2[0] + twist * dp2[0],
             dn2[2],
         )
-        set_at(jacobian, j, 0, transposed_times(axes, add(d_chord, cross(spin, on_chord))))
-        set_at(jacobian, j, 3, transposed_times(axes, add(d_first, cross(spin, on_first))))
-        set_at(jacobian, j, 6, transposed_times(axes, add(d_second, cross(spin, on_second))))
+        _set_column(work, 0, j, transposed_times(axes, add(d_chord, cross(spin, on_chord))))
+        _set_column(work, 3, j, transposed_times(axes, add(d_first, cross(spin, on_first))))
+        _set_column(work, 6, j, transposed_times(axes, add(d_second, cross(spin, on_second))))
