@@ -21,7 +21,7 @@ def _count(number: int, noun: str) -> str:
 
 def still_rising(summary: dict[str, Any]) -> bool:
     """Whether the search for a peak ended without finding one."""
-    return summary["status"] == "peak" and any("still rising" in warning for warning in summary["warnings"])
+    return summary["status"] == "survived" and summary["ended_by"] != "the last load"
 
 
 def fall_arrested(summary: dict[str, Any]) -> bool:
@@ -40,12 +40,12 @@ def verdict(summary: dict[str, Any]) -> str:
         return (
             f"{name} partly collapses at {reached}: level {first} falls, and level {summary['arrested_at']} holds it."
         )
+    if still_rising(summary):
+        return f"{name} shows no peak up to {reached}; the run ended at {summary['ended_by']}."
     if status == "survived":
         count = len(summary["failures"])
         return f"{name} stands at {reached}" + (f", after {_count(count, 'failure')}." if count else ".")
     peak = load_text(summary, summary["peak_load_factor"])
-    if still_rising(summary):
-        return f"{name} shows no peak up to {peak}; the run ended at {summary['ended_by']}."
     if status == "peak":
         return f"{name} peaks at {peak}; the run ended at {summary['ended_by']}."
     if first is None or summary["ended_by"] == "the damage limit":
@@ -65,9 +65,11 @@ def explanation(summary: dict[str, Any]) -> list[str]:
     lines = []
     if status == "solver_failed":
         lines.append("The run establishes neither a strength nor an index. The figures show its history so far.")
-    if status == "survived":
+    if still_rising(summary):
+        lines.append("That load is no strength: the structure had moved far from its shape, and still took more.")
+    elif status == "survived":
         lines.append("The load went only as far as the model asked, so the run does not tell how much is in reserve.")
-    if summary["concrete_depth"] and not still_rising(summary):
+    if summary["concrete_depth"]:
         lines.append(f"That pressure is the weight of {summary['concrete_depth'] / 1e3:.2f} m of fresh concrete.")
     if removed := sum(row["cause"] == "removed" for row in summary["failures"]):
         lines.append(f"The model takes out {_count(removed, 'member')}, listed among the failures.")

@@ -42,7 +42,7 @@ RUNS = {
     "limit": lambda: tower({"collapse.damage_limit": 1e5}),
     "frame": lambda: cantilever(analysis={"max_load_factor": 40}),
     "monitored": lambda: cantilever(analysis={"max_load_factor": 40}, monitor={"node": "tip", "dof": "ux"}),
-    "rising": cantilever,
+    "rising": lambda: cantilever(analysis={"max_displacement": 100}),
 }
 
 

@@ -45,7 +45,7 @@ def test_verdicts_at_the_edges(run):
     assert "shows no peak" in wording.verdict(run("rising").summary)
     collapsed = run("collapsed").summary | {"collapse_level": 1, "most_damaged_level": 2}
     assert "level 1 falls first, but level 2 takes the most damage" in wording.verdict(collapsed)
-    fell = collapsed | {"status": "survived", "arrested_at": 2, "t_uc": None}
+    fell = collapsed | {"status": "survived", "ended_by": "the last load", "arrested_at": 2, "t_uc": None}
     for status in ("survived", "peak"):
         assert "level 1 falls, and level 2 holds it" in wording.verdict(fell | {"status": status})
     assert re.search(r"stands at .*, after \d+ failures", wording.verdict(fell | {"arrested_at": None}))
@@ -136,7 +136,7 @@ def test_the_command_compares_results_that_share_a_name(run, tmp_path, monkeypat
     assert f"A2 (collapsed) collapsed {run('collapsed').summary['peak_load_factor']:.4g} kN/m²" in text
     assert "A2 (survived) survived –" in text
     assert "(rising) no peak found" in text
-    assert "(rising): the load was still rising" in text
+    assert "(rising): no peak was found" in text
 
 
 def test_a_large_scene_keeps_its_first_and_last_shape(run, monkeypatch):
