@@ -135,3 +135,28 @@ def test_events_and_unknown_names_are_refused():
         falsework.trace(beam({"a": CLAMPED}, events=[{"remove": ["a-b"]}]))
     with pytest.raises(falsework.InputError, match="did you mean 'crown'"):
         falsework.trace(star_dome_model(), steps=1).displacement("crwn")
+
+
+FEET = [
+    CLAMPED,
+    {"fix": ["ux", "uy", "rz"], "baseplate": {"stiffness": 1e8, "eccentricity": 40}},
+    {"fix": [*PINNED, "rz"], "springs": {"bend": {"points": [[0.02, 1e6], [0.1, 6e5], [0.3, 2e5]]}}},
+]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_static_and_dynamic_peaks_agree_on_a_random_portal(seed):
+    random = np.random.default_rng(seed)
+    height, span = random.uniform(800, 3000, 2)
+    portal = frame(
+        {"a": (0, 0, 0), "b": (0, 0, height), "c": (span, 0, height), "d": (span, 0, 0)},
+        {"a-b": {"role": "column"}, "b-c": {"ends": ["j", "j"]}, "d-c": {"role": "column"}},
+        dict.fromkeys("ad", FEET[seed % 3]),
+        {"E": 2e5, "fy": 355, "hardening": 0.005 * (seed % 2), "eps_u": 0.2},
+        {"shape": "tube", "diameter": 48.3, "thickness": 3.2},
+        self_weight=True,
+        joints={"j": {"bend": {"points": [[0.02, 1.5e6], [0.15, 2e6]]}}},
+        loads=[{"node": node, "force": [random.uniform(0, 0.05), random.uniform(0, 0.01), -1]} for node in "bc"],
+    )
+    path, summary = falsework.trace(portal, method="arc-length"), falsework.analyse(portal, "peak").summary
+    assert summary["peak_load_factor"] == pytest.approx(path.load_factor[path.limit_points[0]], rel=0.01)
