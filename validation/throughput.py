@@ -36,7 +36,7 @@ def seconds_for(*commands: list[str]) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("-n", type=int, default=300, help="runs on each side")
+    parser.add_argument("-n", type=int, default=400, help="runs on each side")
     parser.add_argument("--model", default="A2")
     parser.add_argument("--half", type=int, help=argparse.SUPPRESS)
     options = parser.parse_args()

@@ -129,8 +129,8 @@ class Imperfections(Table):
 class CuplokSoftening(Table):
     """The share of a cuplok's vertical-plane stiffness that is left with fewer than four ledgers."""
 
-    three_ledgers: Annotated[Ratio, Field(gt=0, le=1)] = 1.0
-    two_ledgers: Annotated[Ratio, Field(gt=0, le=1)] = 1.0
+    three_ledgers: Annotated[Ratio, Field(ge=0.01, le=1)] = 1.0
+    two_ledgers: Annotated[Ratio, Field(ge=0.01, le=1)] = 1.0
 
 
 class Loads(Table):
