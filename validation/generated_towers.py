@@ -1,6 +1,6 @@
 """Seeded ordinary towers, each of which must reach collapse with default settings.
 
-    python -m validation.generated_towers [-n 300] [--first 0]
+python -m validation.generated_towers [-n 300] [--first 0]
 """
 
 import argparse

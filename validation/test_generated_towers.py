@@ -1,0 +1,18 @@
+"""A few of the generated towers; `python -m validation.generated_towers` runs them all."""
+
+import numpy as np
+import pytest
+
+import falsework
+from validation.generated_towers import finished, tower_changes
+
+
+@pytest.mark.parametrize("seed", [1, 8, 9, 12, 14, 15, 18, 31, 32, 36])
+def test_an_ordinary_tower_reaches_collapse(seed):
+    model = falsework.load("A2", tower_changes(seed))
+    result = falsework.analyse(model)
+    assert finished(result.summary)
+    assert np.all(np.diff(result.arrays["time"]) > 0) and np.all(np.diff(result.arrays["energy/damage"]) >= 0)
+    peak = falsework.analyse(model, until="peak").summary
+    assert peak["status"] == "peak" and peak["I_R"] is None
+    assert peak["peak_load_factor"] == pytest.approx(result.summary["peak_load_factor"], rel=0.002)
