@@ -18,7 +18,7 @@ from falsework.solver.stepper import Stepper
 Until = Literal["peak", "collapse"]
 
 # Kinetic energy over external work.
-_RUNAWAY = 0.1  # a damaged structure has passed its peak
+_RUNAWAY = 0.005  # a damaged structure has passed its peak
 _SNAP = 1e-4  # an unstable elastic one is snapping through
 # Displacement over the structure's size.
 _FAR, _FALLING, _FALLEN = 0.1, 0.25, 2.0

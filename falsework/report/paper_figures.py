@@ -43,7 +43,7 @@ def paper_figures(comparison: Comparison) -> dict[str, Figure]:
     shapes = _sheet(12, 4.2)
     for axes, (name, result) in zip(shapes.subplots(1, len(results)), results.items(), strict=True):
         plot_deformed_shape(result, axes)
-        axes.set_title(name, loc="left", fontweight="bold")
+        axes.set_title(f"{name}\n{axes.get_title()}", fontsize=10)
 
     energies = _sheet(11, 3.3)
     collapsing, standing = energies.subplots(1, 2, sharey=True, width_ratios=[3, 2])

@@ -9,7 +9,7 @@ from falsework.kernels import motion
 from falsework.kernels.layout import Floats
 from falsework.solver.structure import Structure
 
-TOLERANCE = 1e-8  # the energy of the next correction, over the energy in the structure
+TOLERANCE = 1e-7  # the energy of the next correction, over the energy in the structure
 _SLOPE_LEFT = 0.8  # a correction is shortened if the energy then rises faster than this share of its first fall
 _MAX_SPIN = 0.3  # rad, in one correction
 
@@ -44,34 +44,36 @@ class Equations:
         return True
 
 
-def equilibrate(equations: Equations, increment: Floats, energy: float, max_iterations: int) -> Solution:
-    """Correct `increment` until the trial state is in equilibrium. `energy` sets the scale of the tolerance."""
+def equilibrate(equations: Equations, increment: Floats, energy: float, limit: int, patient: bool) -> Solution:
+    """Correct `increment`, at most `limit` times, until the trial state is in equilibrium.
+
+    `energy` sets the scale of the tolerance. Unless `patient`, it gives up at the first bad sign, because a
+    shorter step is then cheaper than waiting.
+    """
     matrix, residual = equations.structure.matrix, equations.residual
     if not equations.evaluate(increment):
         return Solution(Verdict.DIVERGED, increment, 1)
-    indefinite, errors = 0, []
-    for iteration in range(1, max_iterations + 1):
-        unstable = matrix.factorise()
+    indefinite, last_slope = 0, np.inf
+    for iteration in range(1, limit + 1):
+        unstable = matrix.factorise() > 0
         correction = matrix.solve(residual)
         slope = float(np.vdot(correction, residual))
-        indefinite += unstable > 0
-        if indefinite > 2 or not np.isfinite(slope):
+        indefinite += unstable
+        if indefinite > 1 + patient:
+            return Solution(Verdict.UNSTABLE, increment, iteration)
+        if not abs(slope) < (np.inf if patient else last_slope):
             break
-        if iteration == 1:
-            energy = max(energy, abs(slope))
         if slope < 0:  # Newton heads for a saddle; the other way is downhill
             correction, slope = -correction, -slope
+        energy, last_slope = max(energy, slope if iteration == 1 else 0.0), slope
         moved = _search(equations, increment, correction, slope, TOLERANCE * energy)
         if moved is None:
             break
         increment = moved
         # The old factors judge the new residual, which saves a factorisation.
-        errors.append(abs(float(np.vdot(matrix.solve(residual), residual))))
-        if errors[-1] <= TOLERANCE * energy:
+        if abs(np.vdot(matrix.solve(residual), residual)) <= TOLERANCE * energy:
             return Solution(Verdict.UNSTABLE if unstable else Verdict.CONVERGED, increment, iteration)
-        if iteration > 4 and min(errors[-3:]) > 0.2 * min(errors[:-3]):
-            break  # a shorter step is cheaper than waiting
-    return Solution(Verdict.UNSTABLE if indefinite > 2 else Verdict.DIVERGED, increment, iteration)
+    return Solution(Verdict.UNSTABLE if indefinite else Verdict.DIVERGED, increment, iteration)
 
 
 def _search(equations: Equations, start: Floats, correction: Floats, slope: float, negligible: float) -> Floats | None:

@@ -1,6 +1,7 @@
 """Implicit dynamics with an adaptive step, from the unloaded structure through every failure."""
 
 from dataclasses import replace
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -82,10 +83,10 @@ class Stepper:
             return
         if events := self.control.due_events():
             self._apply_events(events)
-        while True:
+        for tries in count():
             corner = self.control.time_to_corner()
             step = corner if corner <= 1.05 * self._step else min(self._step, corner / 2)
-            attempt = self._attempt(step)
+            attempt = self._attempt(step, patient=tries > 2)
             if isinstance(attempt, Verdict):
                 self._shorten(step, 0.25, attempt.value)
             elif (room := self._room(attempt)) < 0.7 or attempt.usage.max() > 1 + self._overshoot:
@@ -132,7 +133,7 @@ class Stepper:
         structure.load_mass = np.maximum(loading.constant * structure.patterns[0, :, 2] - load[:, 2], 0) / GRAVITY
         return structure.mass + structure.load_mass[:, None] * [1, 1, 1, 0, 0, 0]
 
-    def _attempt(self, step: float) -> _Attempt | Verdict:
+    def _attempt(self, step: float, patient: bool) -> _Attempt | Verdict:
         structure, before, damping = self.structure, self.energies, self.settings.damping
         loading = self.control.after(step)
         load, structure.ground = self._loads(loading)
@@ -142,7 +143,7 @@ class Stepper:
         self._last_inertia = equations.inertia
         guess = self.integrator.predict(step) * structure.free
         scale = before.elastic + before.kinetic + 1e-3 * before.plastic + self.control.rounding / TOLERANCE
-        verdict, increment, iterations = equilibrate(equations, guess, scale, self.settings.max_iterations)
+        verdict, increment, iterations = equilibrate(equations, guess, scale, self.settings.max_iterations, patient)
         self.iterations += iterations
         if verdict is not Verdict.CONVERGED:
             self.control.note_difficulty(loading)
