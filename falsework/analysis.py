@@ -11,7 +11,7 @@ from falsework.mesh.build import build_mesh
 from falsework.model.files import Source, load
 from falsework.results.recorder import Recorder
 from falsework.results.result import Result
-from falsework.results.summary import Ending, summarise
+from falsework.results.summary import OVERTURNING, Ending, summarise
 from falsework.solver.linear import Buckling, LinearModel
 from falsework.solver.stepper import Stepper
 
@@ -19,9 +19,11 @@ Until = Literal["peak", "collapse"]
 
 # Kinetic energy over external work.
 _RUNAWAY = 0.005  # a damaged structure has passed its peak
+_FREE_FALL = 0.1
 _SNAP = 1e-4  # an unstable elastic one is snapping through
 # Displacement over the structure's size.
 _FAR, _FALLING, _FALLEN = 0.1, 0.25, 2.0
+_IN_PLACE, _TOPPLED = 0.05, 0.8  # of the height of the levels
 _NEARLY_A_TURN = -0.9  # the cosine of half the angle
 _FLAT = 0.01  # the rise in load over the last fifth of the displacement
 _ARRESTED = "part of the structure fell onto a level that held it; nothing after that is modelled, so there is no index"
@@ -123,9 +125,8 @@ class _Judge:
             status = "collapsed" if self._to_collapse or control.has_target else "peak"
             if recorder.chain.complete:
                 return Ending(status, "unavoidable collapse")
-            drop = -stepper.structure.committed.displacement[:, 2].min()
-            if recorder.chain.order and drop >= recorder.chain.heights @ recorder.chain.fallen:
-                return Ending("peak", "an arrested fall", _ARRESTED)
+            if fall := self._fall_ending(status):
+                return fall
             if limit and recorder.damage >= limit:
                 return Ending(status, "the damage limit")
         if stepper.finished:
@@ -138,12 +139,25 @@ class _Judge:
             return Ending("peak", "the end of a snap-through", self._warning)
         return self._displacement_ending()
 
+    def _fall_ending(self, status: str) -> Ending | None:
+        """A fall that has run its height is arrested only if the levels under it are still in place."""
+        chain, displacement = self._recorder.chain, self._stepper.structure.committed.displacement
+        drop = -displacement[:, 2].min()
+        if not chain.order:
+            return Ending(status, OVERTURNING) if drop > _TOPPLED * chain.heights.sum() else None
+        if drop < chain.heights @ chain.fallen:
+            return None
+        beneath = displacement[self._recorder.levels.node_level > max(chain.order)]
+        if np.abs(beneath).max() > _IN_PLACE * chain.heights.sum():
+            return Ending(status, OVERTURNING)
+        return Ending("peak", "an arrested fall", _ARRESTED)
+
     def _displacement_ending(self) -> Ending | None:
         """A structure that moves far at a nearly constant load has peaked; one that still stiffens has not."""
         moved = float(np.abs(self._stepper.structure.committed.displacement).max())
         self._moved.append(max(moved, self._moved[-1]))
         energies, state = self._stepper.energies, self._stepper.structure.committed
-        falling = self._recorder.damage > 0 and energies.kinetic > _RUNAWAY * energies.external_work
+        falling = self._recorder.damage > 0 and energies.kinetic > _FREE_FALL * energies.external_work
         if falling and not self._to_collapse and moved > _FALLING * self._stepper.mesh.size:
             return Ending("peak", "the runaway after it", self._warning)
         if self._open_ended and state.rotation[:, 0].min() < _NEARLY_A_TURN:

@@ -28,13 +28,13 @@ class Levels:
         rise[self._columns], counted[self._columns] = np.ptp(mesh.points[ends, 2], axis=1), 1.0
         self.heights = parts.by_level(rise)[1:] / parts.by_level(counted)[1:]
         # A node drops with the lowest level that it is part of.
-        self._node_level = np.zeros(len(mesh.points), int)
+        self.node_level = np.zeros(len(mesh.points), int)
         for group in (mesh.beams, mesh.bars):
-            np.maximum.at(self._node_level, group.records["nodes"], parts.levels[group.part, None])
+            np.maximum.at(self.node_level, group.records["nodes"], parts.levels[group.part, None])
 
     def weight_above(self, load: Floats) -> Floats:
         """The downward load on each level and all above it."""
-        return np.maximum(np.cumsum(np.bincount(self._node_level, -load[:, 2], len(self.heights) + 1))[1:], 0.0)
+        return np.maximum(np.cumsum(np.bincount(self.node_level, -load[:, 2], len(self.heights) + 1))[1:], 0.0)
 
     def _member_capacity(self, name: str, axial_force: Floats) -> Floats:
         frame = self._mesh.frame

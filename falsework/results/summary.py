@@ -13,6 +13,7 @@ from falsework.model.tower import Tower
 from falsework.model.units import GRAVITY, TONNES_PER_MM3
 from falsework.results.recorder import Recorder
 
+OVERTURNING = "overturning"
 _BALANCE_LIMIT = 0.01
 _STILL = 1e-5  # kinetic energy over external work
 
@@ -112,6 +113,10 @@ def _damage(recorder: Recorder, arrays: dict[str, Any], ending: Ending) -> dict[
     found |= {"collapse_level": collapse.first_level, "arrested_at": collapse.arrested_at}
     steps, count = np.arange(len(damage)), recorder.parts.element_count
     position = collapse.position
+    if ending.reason == OVERTURNING:
+        # No level was left to arrest the first fall. If none fell, the tower was lost once the load stopped rising.
+        fell = np.flatnonzero((collapse.demand >= arrays["levels/capacity"]).any(axis=1))
+        position, found["arrested_at"] = float(fell[0] if len(fell) else arrays["load_factor"].argmax()), None
     if rules.damage_limit and damage[-1] >= rules.damage_limit:
         at_limit = float(np.interp(rules.damage_limit, damage[-2:], steps[-2:]))
         position = at_limit if position is None else min(position, at_limit)
@@ -121,18 +126,19 @@ def _damage(recorder: Recorder, arrays: dict[str, Any], ending: Ending) -> dict[
         arrays["load_factor"], damage, D_1st, D_c, last_step, shares if rules.fragility_alpha else 1.0
     )
     found["F_R"] = None if ending.status == "peak" else float(arrays["fragility"][-1])
-    if position is None:
+    if position is None or ending.status != "collapsed":
         return found
 
     D_uc, n_uc = float(np.interp(position, steps, damage)), int(arrays["failed_count"][int(position)])
     # If the levels gave way before any element had failed, their fall is the first failure.
     D_1st = found["D_1st"] = D_uc if D_1st is None else min(D_1st, D_uc)
-    by_part = arrays["parts/plastic"][-2:].astype(float) + arrays["parts/released"][-2:]
+    near = slice(int(position), int(position) + 2)
+    by_part = arrays["parts/plastic"][near].astype(float) + arrays["parts/released"][near]
     extra = [weighted_damage(row, recorder.parts.weights - 1) for row in by_part]
-    weighted = max(D_uc + float(np.interp(position, steps[-2:], extra)), 0.0)
+    weighted = max(D_uc + float(np.interp(position, steps[near], extra)), 0.0)
     if collapse.first_level and collapse.first_level < len(recorder.levels.heights):
         level = collapse.first_level - 1
-        found["fall_energy"] = float(arrays["levels/weight_above"][-1, level] * recorder.levels.heights[level])
+        found["fall_energy"] = float(arrays["levels/weight_above"][int(position), level] * recorder.levels.heights[level])
     return found | {
         "D_uc": D_uc,
         "n_uc": n_uc,

@@ -48,6 +48,8 @@ def verdict(summary: dict[str, Any]) -> str:
     peak = load_text(summary, summary["peak_load_factor"])
     if status == "peak":
         return f"{name} peaks at {peak}; the run ended at {summary['ended_by']}."
+    if summary["ended_by"] == "overturning":
+        return f"{name} overturns at {peak}."
     if first is None or summary["ended_by"] == "the damage limit":
         return f"{name} reaches its damage limit at {peak}."
     elsewhere = f", but level {worst} takes the most damage" if worst not in (None, first) else ""
