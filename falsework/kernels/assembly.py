@@ -4,7 +4,7 @@ The matrix holds the symmetric part of the tangent. The rest is −½ [m×] on e
 the node's internal moment: zero at equilibrium, unless a moment is applied there.
 """
 
-from falsework.kernels.beam import basic_response
+from falsework.kernels.beam import basic_response, restart
 from falsework.kernels.compile import inlined, kernel
 from falsework.kernels.corotation import add_forces, corotate, stretched_chord
 from falsework.kernels.law import book, respond
@@ -22,6 +22,7 @@ from falsework.kernels.support import support_response
 from falsework.kernels.vectors import add_at, dot, scale, vector_at
 
 ALL_CONVERGED = -1
+_EASING = 4  # stages in which a beam that failed to converge gets its bowing back
 
 
 @inlined
@@ -58,8 +59,8 @@ def add_beams(
     laws: Records,
     committed: Records,
     trial: Records,
-    committed_strain: Floats,
-    trial_strain: Floats,
+    before: Floats,
+    after: Floats,
     displacement: Floats,
     rotation: Floats,
     diagonal: Integers,
@@ -69,6 +70,7 @@ def add_beams(
 ) -> int:
     """Return the first beam whose own iteration fails, or `ALL_CONVERGED`.
 
+    `before` and `after` are the fibres' committed and trial plastic strains.
     One `scratch` record is enough; with one more for each beam, they keep the basic stiffnesses.
     """
     for index in range(len(beams)):
@@ -78,8 +80,12 @@ def add_beams(
             continue
         frame = corotate(beam, displacement, rotation, work.v)
         section = sections[beam.section]
-        if not basic_response(beam, section, fibres, laws, old, new, committed_strain, trial_strain, work):
-            return index
+        if not basic_response(beam, section, fibres, laws, old, new, before, after, work, 1.0):
+            restart(old, new)
+            for stage in range(_EASING + 1):
+                share = (stage / _EASING) ** 2
+                if not basic_response(beam, section, fibres, laws, old, new, before, after, work, share):
+                    return index
         add_forces(beam, frame, new.q, force, work)
         _scatter_beam(beam, work, diagonal, matrix)
     return ALL_CONVERGED

@@ -109,7 +109,7 @@ def _strain_correction(station: int, b1: float, b2: float, q: Floats, work: Reco
 
 
 @inlined
-def _linearise(beam: Record, section: Record, old: Record, new: Record, work: Record) -> None:
+def _linearise(beam: Record, section: Record, bowing: float, old: Record, new: Record, work: Record) -> None:
     """Fill the lower triangle of the flexibility (`work.k`), and the deformation that is still missing."""
     f, gap, q, L = work.k, work.gap, new.q, beam.length
     for i in range(6):
@@ -133,8 +133,8 @@ def _linearise(beam: Record, section: Record, old: Record, new: Record, work: Re
                 for other in range(1, plane + 1):
                     f[row, 2 * other] += share * b1 * fs[plane, other]
                     f[row, 2 * other + 1] += share * b2 * fs[plane, other]
-    new.elastic += add_bowing(L, section.EIy, beam.curvature[0], 2, q, gap, f)
-    new.elastic += add_bowing(L, section.EIz, beam.curvature[1], 4, q, gap, f)
+    new.elastic += add_bowing(L, section.EIy, beam.curvature[0], bowing, 2, q, gap, f)
+    new.elastic += add_bowing(L, section.EIz, beam.curvature[1], bowing, 4, q, gap, f)
     for end in range(2):
         for a in range(4):
             if old.laws[end, a] != RIGID:
@@ -198,6 +198,18 @@ def _move(share: float, new: Record, work: Record) -> None:
             new.joint[end, a] += share * work.joint_step[end, a]
 
 
+@inlined
+def restart(old: Record, new: Record) -> None:
+    """Start the next iteration from the committed state."""
+    for i in range(6):
+        new.q[i] = old.q[i]
+    for station in range(STATIONS):
+        set_at(new.strain, station, 0, vector_at(old.strain, station, 0))
+    for end in range(2):
+        for a in range(4):
+            new.joint[end, a] = old.joint[end, a]
+
+
 @helper
 def basic_response(
     beam: Record,
@@ -209,10 +221,12 @@ def basic_response(
     before: Floats,
     after: Floats,
     work: Record,
+    bowing: float,
 ) -> bool:
     """From `work.v`, find the state `new` and the basic stiffness `work.k`; False if the iteration fails.
 
     `old` is the committed state; `before` and `after` are the fibres' committed and trial plastic strains.
+    `bowing` is the share of the bowing terms; without them the problem is convex.
     """
     corrections = 0
     at = low = high = start_slope = 0.0
@@ -230,7 +244,7 @@ def basic_response(
                 _move(target - at, new, work)
                 at = target
                 continue
-        _linearise(beam, section, old, new, work)
+        _linearise(beam, section, bowing, old, new, work)
         invert_symmetric(work.k)
         error = _correct(beam, section, laws, old, new, work)
         _move(1.0, new, work)

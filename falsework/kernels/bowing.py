@@ -25,13 +25,16 @@ def _amplified(N: float, c: float) -> tuple[float, float, float]:
 
 
 @inlined
-def add_bowing(L: float, EI: float, bow: float, first: int, q: Floats, gap: Floats, f: Floats) -> float:
-    """Take ∂Ψ/∂q from `gap` and add ∂²Ψ/∂q² to `f`, for the moments q[first] and q[first + 1]; return the energy."""
+def add_bowing(L: float, EI: float, bow: float, share: float, first: int, q: Floats, gap: Floats, f: Floats) -> float:
+    """Take ∂Ψ/∂q from `gap` and add ∂²Ψ/∂q² to `f`, for the moments q[first] and q[first + 1].
+
+    Returns the energy. `share` is 1, except while a hard iteration is eased in.
+    """
     N, second, half = q[0], first + 1, 0.5 / EI
     uniform, skew = (q[second] - q[first]) * half + bow, (q[second] + q[first]) * half
     gs, gs1, gs2 = _amplified(N, L * L * half / 5)
     ga, ga1, ga2 = _amplified(N, L * L * half / 21)
-    ws, wa = L * L * L / 24, L * L * L / 360
+    ws, wa = share * L * L * L / 24, share * L * L * L / 360
     us, ua = ws * uniform * uniform, wa * skew * skew
     ds, da = 2 * ws * uniform * half, 2 * wa * skew * half
     hs, ha = 2 * ws * half * half * gs, 2 * wa * half * half * ga
