@@ -18,7 +18,7 @@ from falsework.solver.stepper import Stepper
 Until = Literal["peak", "collapse"]
 
 # Kinetic energy over external work.
-_RUNAWAY = 0.005  # a damaged structure has passed its peak
+_RUNAWAY = 0.001  # a damaged structure has passed its peak
 _FREE_FALL = 0.1
 _SNAP = 1e-4  # an unstable elastic one is snapping through
 # Displacement over the structure's size.
@@ -83,7 +83,7 @@ def buckling(model: Source) -> Buckling:
 
 def warm_up() -> None:
     """Compile the kernels, or load them from the cache: before timing a run, or starting workers."""
-    analyse(load("A2", {"geometry.bays_x": [1000], "geometry.bays_y": [1000], "analysis.max_steps": 1}))
+    analyse(load("A2", {"geometry.bays_x": [1000], "geometry.bays_y": [1000], "geometry.lifts": [500]}), "peak")
 
 
 def _progress(recorder: Recorder) -> Progress:

@@ -17,7 +17,6 @@ from falsework.model.frame import DOFS
 
 ELEMENTS = {"standard": 4, "jack": 2, "ledger": 2}
 FIBRES_AROUND, RINGS = 12, {"tube": 1, "rod": 3}
-STEP = 0.4  # mm, of the monitored displacement
 _LIMITING_STIFFNESS = {"rigid": 1e12, "free": 1.0}
 
 
@@ -120,14 +119,14 @@ class Domain:
             )
 
 
-def push(frame, system="SparseSYM", step=STEP):
-    """Displacement control until the load first falls, or until it stalls in the snap-back at the peak."""
+def push(frame, step):
+    """Move the monitor by `step` mm at a time until the load first falls, or until it stalls in the snap-back at the peak."""
     began = time.perf_counter()
     domain = Domain(frame)
     steer = domain.named[frame.monitor.node], DOFS.index(frame.monitor.dof) + 1
     ops.constraints("Plain")
-    ops.numberer("RCM" if system.startswith(("Band", "Profile")) else "AMD")
-    ops.system(system)
+    ops.numberer("AMD")
+    ops.system("SparseSYM")
     ops.test("NormDispIncr", 1e-5, 15)
     ops.algorithm("Newton")
     ops.integrator("DisplacementControl", *steer, -step)

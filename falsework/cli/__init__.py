@@ -3,6 +3,8 @@
 Each command imports its numerical code when it runs, so that `--help` is quick.
 """
 
+import atexit
+import gc
 import sys
 from importlib import import_module
 from importlib.util import find_spec
@@ -63,6 +65,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a console that lacks α must not lose the result
+    # Collecting among the libraries' objects, as they load and again at exit, would add a third to a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     try:
         app()
     except (InputError, SolverError) as error:

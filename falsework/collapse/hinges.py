@@ -6,6 +6,7 @@ import numpy as np
 
 from falsework.collapse.parts import Parts
 from falsework.kernels.layout import Records
+from falsework.kernels.tally import count_yielded
 from falsework.mesh.build import Mesh
 
 HINGE_SPACING = 0.15  # of the column's length
@@ -27,9 +28,9 @@ class HingeFinder:
     def __init__(self, mesh: Mesh, parts: Parts) -> None:
         self._mesh = mesh
         sections = mesh.sections[mesh.beams.records["section"]]
-        self._is_column = np.isin(mesh.beams.part, parts.columns)
-        self._yield_strain = np.where(self._is_column, sections["fy"] / sections["E"], np.inf)[:, None]
         members = len(mesh.frame.members)
+        self._is_column = np.isin(np.arange(members), parts.columns)
+        self._yield_strain = sections["fy"] / sections["E"]
         self._first = np.searchsorted(mesh.beams.part, np.arange(members + 1))
         self._supports_of: dict[int, list[tuple[int, float]]] = {}
         for part, column in parts.column_of_support.items():
@@ -42,19 +43,17 @@ class HingeFinder:
 
     def update(self, beams: Records, supports: Records, time: float) -> list[int]:
         """Record new hinges, and return the columns that have just formed their third."""
-        owner, members = self._mesh.beams.part, len(self._marks)
-        plastic = beams["plastic_strain"] >= self._yield_strain
-        joints = beams["joint_travel"][:, :, 2:].any(axis=2) & self._is_column[:, None]
-        held = supports["travel"][:, 3:5].any(axis=1)
-        marks = np.bincount(owner, plastic.sum(axis=1) + joints.sum(axis=1), members)
-        marks = marks + np.bincount(self._column_of_support + 1, held, members + 1)[1:]
-        changed, self._marks = np.flatnonzero(marks != self._marks), marks
+        held = supports["travel"][:, 3] + supports["travel"][:, 4] > 0
+        marks = np.bincount(self._column_of_support + 1, held, len(self._marks) + 1)[1:].astype(float)
+        count_yielded(beams, self._mesh.beams.part, self._yield_strain, marks)
+        changed, self._marks = np.flatnonzero((marks != self._marks) & self._is_column), marks
         failed = []
         for part in changed.tolist():
             rows = slice(self._first[part], self._first[part + 1])
+            plastic = beams["plastic_strain"][rows] >= self._yield_strain[rows, None]
             places = [place for support, place in self._supports_of.get(part, ()) if held[support]]
-            places += [float(end) for end in (0, 1) if joints[rows, end].any()]
-            places = _spaced(places + _zones(plastic[rows].ravel(), beams[rows]))
+            places += [float(end) for end in (0, 1) if beams["joint_travel"][rows, end, 2:].any()]
+            places = _spaced(places + _zones(plastic.ravel(), beams[rows]))
             before = self._counts.get(part, 0)
             for _ in range(len(places) - before):
                 known = [hinge.position for hinge in self.hinges if hinge.part == part]

@@ -7,6 +7,7 @@ the node's internal moment: zero at equilibrium, unless a moment is applied ther
 from falsework.kernels.beam import basic_response, restart
 from falsework.kernels.compile import inlined, kernel
 from falsework.kernels.corotation import add_forces, corotate, stretched_chord
+from falsework.kernels.elastic_beam import never_yielded_response
 from falsework.kernels.law import book, respond
 from falsework.kernels.layout import Floats, Integers, Record, Records
 from falsework.kernels.rotations import (
@@ -51,6 +52,11 @@ def _scatter_beam(beam: Record, work: Record, diagonal: Integers, matrix: Floats
     _add_block(matrix[beam.slot], work, later, 1 - later)
 
 
+@inlined
+def _has_yielded(state: Record) -> bool:
+    return state.plastic_strain[0] + state.plastic_strain[1] + state.plastic_strain[2] != 0
+
+
 @kernel
 def add_beams(
     beams: Records,
@@ -80,7 +86,9 @@ def add_beams(
             continue
         frame = corotate(beam, displacement, rotation, work.v)
         section = sections[beam.section]
-        if not basic_response(beam, section, fibres, laws, old, new, before, after, work, 1.0):
+        plain = not beam.jointed and not (_has_yielded(old) or _has_yielded(new))
+        solved = plain and never_yielded_response(beam, section, old, new, work)
+        if not (solved or basic_response(beam, section, fibres, laws, old, new, before, after, work, 1.0)):
             restart(old, new)
             for stage in range(_EASING + 1):
                 share = (stage / _EASING) ** 2

@@ -12,11 +12,12 @@ spreading it as a cubic would make a hinge buckle by itself.
 from falsework.kernels.compile import inlined
 from falsework.kernels.layout import Floats
 
+UNIFORM_POLE, SKEW_POLE = 1 / 10, 1 / 42  # c over L² / EI
 _NEAREST_TO_POLE = -0.9  # of c N; beyond it g goes on as a parabola
 
 
 @inlined
-def _amplified(N: float, c: float) -> tuple[float, float, float]:
+def amplified(N: float, c: float) -> tuple[float, float, float]:
     """g and its first two derivatives."""
     held = max(N, _NEAREST_TO_POLE / c)
     inverse, beyond = 1 / (1 + c * held), N - held
@@ -32,8 +33,8 @@ def add_bowing(L: float, EI: float, bow: float, share: float, first: int, q: Flo
     """
     N, second, half = q[0], first + 1, 0.5 / EI
     uniform, skew = (q[second] - q[first]) * half + bow, (q[second] + q[first]) * half
-    gs, gs1, gs2 = _amplified(N, L * L * half / 5)
-    ga, ga1, ga2 = _amplified(N, L * L * half / 21)
+    gs, gs1, gs2 = amplified(N, UNIFORM_POLE * L * L / EI)
+    ga, ga1, ga2 = amplified(N, SKEW_POLE * L * L / EI)
     ws, wa = share * L * L * L / 24, share * L * L * L / 360
     us, ua = ws * uniform * uniform, wa * skew * skew
     ds, da = 2 * ws * uniform * half, 2 * wa * skew * half

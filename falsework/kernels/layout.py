@@ -72,6 +72,7 @@ BEAM = _record(
     length=float,
     axes=_floats(4),  # quaternion of the initial local axes
     curvature=_floats(2),  # of the initial bow, about local y and z
+    jointed=np.int64,
     radial=_integers(2),  # whether each end bends by one law on the resultant
 )
 

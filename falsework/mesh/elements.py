@@ -56,6 +56,7 @@ def make_beams(
     at_end = np.column_stack([cut.order == 0, cut.order == cut.count - 1])[chosen]
     ends = rows[np.where(at_end, named, index["rigid"])]
     states["laws"], beams["radial"] = ends[:, :, :4], ends[:, :, 4]
+    beams["jointed"] = (states["laws"] != RIGID).any(axis=(1, 2))
     return beams, states
 
 

@@ -21,7 +21,7 @@ from falsework.solver.newton import TOLERANCE, Equations, Verdict, equilibrate
 from falsework.solver.structure import Structure
 
 # Step limits at refine = 1.
-_LONGEST_STEP = 0.08  # of the ramp time
+_LONGEST_STEP = 0.125  # of the ramp time
 _SHORTEST_STEP = 1e-10  # s
 _ENERGY_ERROR = 2e-3  # of the external work, in a step
 _RESIDUAL = 5e-3  # of the external work so far: beyond it, steps are more careful

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from falsework.kernels import assembly, motion
+from falsework.kernels import assembly, motion, tally
 from falsework.kernels.layout import SCRATCH, Floats, Records
 from falsework.mesh.build import Mesh
 from falsework.solver.matrix import BlockMatrix
@@ -103,10 +103,9 @@ class Structure:
 
     def kinetic_by_part(self, velocity: Floats) -> tuple[Floats, float]:
         """The kinetic energy of each member and support, and that of the masses carried at nodes."""
-        per_mass = (velocity * velocity).reshape(-1, 2, 3) @ np.full(3, 0.5)
-        at_ends = np.einsum("ij,ij->i", self.end_mass, per_mass[self.end_node])
-        carried = (self.carried_mass + self.load_mass) @ per_mass[:, 0]
-        return np.bincount(self.end_part, at_ends, self.mesh.part_count), float(carried)
+        kinetic = np.zeros(self.mesh.part_count)
+        tally.add_kinetic(self.end_node, self.end_part, self.end_mass, velocity, kinetic)
+        return kinetic, float(((self.carried_mass + self.load_mass) @ (velocity * velocity))[:3].sum()) / 2
 
     def by_part(self, values: Floats) -> Floats:
         """Sum a value of each element over each member and support."""
