@@ -6,12 +6,17 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import falsework
 from falsework.reliability.failure_paths import search
+from falsework.reliability.frame_paths import FrameFailures
 from falsework.reliability.indices import i_r1, i_r2
 
 EXAMPLES = Path(__file__).parents[1] / "docs" / "examples"
-Truss = runpy.run_path(str(EXAMPLES / "redundant_truss.py"))["RedundantTruss"]
 Beam = runpy.run_path(str(EXAMPLES / "prestressed_beam.py"))["PrestressedBeam"]
+
+
+def truss(load_factor=1.0):
+    return FrameFailures(falsework.load(EXAMPLES / "ten-bar.toml"), load_factor)
 
 
 def test_table_2():
@@ -21,7 +26,7 @@ def test_table_2():
 
 
 def test_branch_and_bound_equals_exhaustive_search_on_the_truss():
-    full, bounded = (search(Truss(), m, order_matters=False) for m in ("exhaustive", "branch-and-bound"))
+    full, bounded = (search(truss(), m, order_matters=False) for m in ("exhaustive", "branch-and-bound"))
     assert bounded.reference.path == full.reference.path
     assert bounded.p_global == full.p_global
     assert len(bounded.nodes) < len(full.nodes) / 5
@@ -34,7 +39,7 @@ def sampled(model, path, size):
     return np.mean([all(model.margin(e, path[:k], x) <= 0 for k, e in enumerate(path)) for x in named])
 
 
-@pytest.mark.parametrize("model", [Truss(mean_load=80e3), Beam()], ids=["truss", "beam"])
+@pytest.mark.parametrize("model", [truss(1.6), Beam()], ids=["truss", "beam"])
 def test_path_probabilities_against_monte_carlo(model):
     """The 10 % allows for FORM's linearisation; the sampling error is below 3 %."""
     tree = search(model, order_matters=False)

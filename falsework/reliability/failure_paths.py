@@ -122,6 +122,7 @@ class _Search:
     budget: int
     order_matters: bool
     form_options: Mapping[str, float]
+    warm_start: bool
 
     def __post_init__(self) -> None:
         self.nodes: dict[FailurePath, PathNode] = {}
@@ -132,8 +133,9 @@ class _Search:
         key = (path if self.order_matters else tuple(sorted(path)), element)
         if key not in self.analyses:
             margin = partial(self.model.margin, element, path)
+            start = self.nodes[path].last.design_point if self.warm_start and path else None
             try:
-                self.analyses[key] = form(margin, self.model.variables, **self.form_options)  # type: ignore[arg-type]
+                self.analyses[key] = form(margin, self.model.variables, start=start, **self.form_options)  # type: ignore[arg-type]
             except SolverError as error:
                 raise SolverError(f"element {element} after {list(path)}: {error}") from error
         return self.analyses[key]
@@ -144,7 +146,7 @@ class _Search:
         if len(self.nodes) + len(elements) > self.budget:
             raise SolverError(
                 f"the search passed its budget of {self.budget} nodes; raise budget, "
-                "offer fewer candidates, or use beta-unzipping-bounded with a small delta_beta"
+                "offer fewer candidates (a frame's breadth), or use beta-unzipping-bounded with a small delta_beta"
             )
         earlier = [self.nodes[path[: k + 1]].last for k in range(len(path))]
         ceiling = self.nodes[path].probability if path else 1.0
@@ -192,6 +194,7 @@ def search(
     budget: int = 10_000,
     order_matters: bool = True,
     form_options: Mapping[str, float] | None = None,
+    warm_start: bool = False,
 ) -> FailureTree:
     """Grow the failure tree of `model` and find its reference path.
 
@@ -213,6 +216,8 @@ def search(
         False if the margins depend only on which elements have failed; paths then share their analyses.
     form_options
         `tolerance`, `step` and `max_iterations` for `form`.
+    warm_start
+        Start FORM at the design point of the element before: for margins that mean little short of it.
 
     Raises
     ------
@@ -227,7 +232,7 @@ def search(
     require_positive("budget", budget)
 
     started = time.perf_counter()
-    tree = _Search(model, budget, order_matters, form_options or {})
+    tree = _Search(model, budget, order_matters, form_options or {}, warm_start)
     if method == "branch-and-bound":
         tree.best_first(bound)
     elif method == "exhaustive":

@@ -1,0 +1,193 @@
+"""`falsework redundancy` and `falsework failure-paths`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from falsework.cli.common import (
+    JsonOption,
+    ModelArgument,
+    SetOption,
+    load_model,
+    print_json,
+    print_pairs,
+    print_table,
+    warn,
+)
+from falsework.cli.study_options import LOAD_HELP, LoadCovOption, LoadOption
+from falsework.errors import InputError
+
+_SHARES_SHOWN, _PATHS_SHOWN = 30, 10
+_INDICES = {
+    "rho_stiffness": ("ρ_stiffness", "the least share; higher is better"),
+    "rho_redundancy": ("ρ_redundancy", "reliable spare forces over needed ones; higher is better"),
+    "lambda_eta": ("λ_η", "growth of the largest utilisation by the last row below; lower is better"),
+    "lambda_w": ("λ_w", "the same for deflection; lower is better"),
+    "rho_prob": ("ρ_prob", "relative rise in failure probability with the first loss; lower is better"),
+}
+CurveOption = Annotated[str, typer.Option(metavar="NAME", help="The buckling curve of EN 1993-1-1: a0, a, b, c or d.")]
+
+
+def _check_figure(output: Path | None) -> None:
+    from falsework.results.atomic import check_writable
+
+    if output and output.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"{output}: end the name in .png, .svg or .pdf")
+    if output:
+        check_writable(output)
+
+
+def redundancy(
+    source: ModelArgument,
+    load: Annotated[
+        str | None, typer.Option("--load", metavar="LOAD", help=f"The load during the removals. {LOAD_HELP}")
+    ] = None,
+    losses: Annotated[int, typer.Option(metavar="N", help="The most members to remove, the most used first.")] = 5,
+    curve: CurveOption = "a",
+    beta: Annotated[float, typer.Option(help="Every member's reliability index, for rho_redundancy.")] = 4.75,
+    p_member: Annotated[
+        float | None, typer.Option(metavar="P", help="Every member's failure probability, for rho_prob. Default: 0.01.")
+    ] = None,
+    samples: Annotated[
+        int, typer.Option("-n", "--samples", metavar="N", help="Repeat the removals with random member stiffness.")
+    ] = 0,
+    stiffness_cov: Annotated[float, typer.Option(metavar="COV", help="The scatter of that stiffness.")] = 0.1,
+    seed: Annotated[int, typer.Option(metavar="S", help="One seed always gives the same samples.")] = 0,
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", metavar="FILE", help="Draw the samples' deflections: .png, .svg or .pdf."),
+    ] = None,
+    settings: SetOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Give each member's share of the redundancy, and remove the most used members in turn."""
+    if output and not samples:
+        raise InputError("--output draws the samples; ask for some, such as -n 1000")
+    model = load_model(source, settings)
+    _check_figure(output)
+
+    from falsework.reliability.redundancy import redundancy
+
+    found = redundancy(
+        model,
+        load=load,
+        losses=losses,
+        curve=curve,
+        beta=beta,
+        p_member=p_member,
+        samples=samples,
+        stiffness_cov=stiffness_cov,
+        seed=seed,
+    )
+    if output:
+        from falsework.report.measures import deflection_figure
+        from falsework.report.study_style import save_figure
+
+        save_figure(deflection_figure(found), output)
+    if as_json:
+        print_json(found)
+    else:
+        _print_redundancy(found)
+
+
+def _print_redundancy(found: dict[str, Any]) -> None:
+    from falsework.report.measures import load_text
+
+    print(f"{found['name']}: the degree of indeterminacy is {found['degree']}.")
+    print_pairs(
+        (symbol, f"none: {found['missing'][key]}" if found[key] is None else f"{found[key]:<7.4g}  {meaning}")
+        for key, (symbol, meaning) in _INDICES.items()
+    )
+    shares, ratios = found["r"], found["determinant_ratio"]
+    least = sorted(shares, key=lambda name: round(shares[name], 9))[:_SHARES_SHOWN]
+    print(f"\nThe {len(least)} least shares, of {len(shares)}:" if len(least) < len(shares) else "\nShares:")
+    rows = [[name, f"{shares[name]:.3f}", str(found["modes"][name]), "yes" * (ratios.get(name) == 0)] for name in least]
+    print_table([["part", "r", "out of", "a mechanism without it"], *rows])
+
+    print(f"\nRemoval of the most used member at {load_text(found['load_factor'], found['load_unit'])}, first-order:")
+    rows = [
+        [str(len(row["lost"])), f"{row['deflection']:.4g}", f"{row['utilisation']:.3g}", row["most_used"] or "none"]
+        for row in found["removal"]
+    ]
+    print_table([["lost", "deflection, mm", "utilisation", "most used"], *rows])
+    if found["ends_in_mechanism"]:
+        print("That loss leaves a mechanism.")
+    if study := found["stiffness_study"]:
+        print(f"\nDeflection in mm, in {study['samples']} samples with a stiffness CoV of {study['cov']:g}:")
+        rows = [["lost", "standing", "5 %", "median", "95 %", "most", "outliers", "their commonest path"]]
+        for row in study["losses"]:
+            spread = [f"{row[key]:.4g}" for key in ("p05", "median", "p95", "max")]
+            path = " → ".join(row["outlier_paths"][0]["lost"]) if row["outliers"] else ""
+            rows.append([str(row["count"]), f"{row['standing']:.1%}", *spread, str(row["outliers"]), path])
+        print_table(rows)
+
+
+def failure_paths(
+    source: ModelArgument,
+    method: Annotated[
+        str,
+        typer.Option(metavar="NAME", help="branch-and-bound, beta-unzipping, beta-unzipping-bounded or exhaustive."),
+    ] = "branch-and-bound",
+    load: LoadOption = None,
+    load_cov: LoadCovOption = None,
+    retained: Annotated[
+        float, typer.Option(metavar="SHARE", help="What a failed mode still carries: 1 is ductile, 0 brittle.")
+    ] = 1.0,
+    curve: CurveOption = "a",
+    delta_beta: Annotated[float, typer.Option(help="Unzipping follows the modes this close to the lowest beta.")] = 0.5,
+    breadth: Annotated[
+        int | None, typer.Option(metavar="N", help="Follow only the N nearest modes of each node. 1 gives one path.")
+    ] = None,
+    budget: Annotated[int, typer.Option(metavar="N", help="The most nodes of the tree to evaluate.")] = 2000,
+    cost_ratio: Annotated[float, typer.Option(metavar="A", help="The global over the local cost, for I_r,2.")] = 100.0,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="FILE", help="Draw the tree: .png, .svg or .pdf.")
+    ] = None,
+    settings: SetOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Find a frame's most probable path from a first failure to a mechanism."""
+    model = load_model(source, settings)
+    _check_figure(output)
+
+    from falsework.reliability.frame_paths import failure_paths, sway_warnings
+    from falsework.reliability.indices import i_r2
+
+    i_r2(1.0, 1.0, cost_ratio)  # refuses a bad ratio before the search
+    options: dict[str, Any] = {"retained": retained, "curve": curve, "delta_beta": delta_beta, "budget": budget}
+    tree = failure_paths(model, method, load=load, load_cov=load_cov, breadth=breadth, **options)  # type: ignore[arg-type]
+    warn(warnings := sway_warnings(model, tree, load))
+    least, most = tree.p_failure_bounds
+    if output:
+        from falsework.report.failure_tree import draw_failure_tree
+        from falsework.report.study_style import save_figure
+
+        save_figure(draw_failure_tree(tree), output)
+    found: dict[str, Any] = {
+        "name": model.name,
+        "method": method,
+        "reference": tree.reference.path,
+        "p_local": tree.p_local,
+        "p_global": tree.p_global,
+        "p_failure_bounds": [least, None if breadth else most],
+        "I_r1": tree.i_r1,
+        "I_r2": tree.i_r2(cost_ratio),
+        "cost_ratio": cost_ratio,
+        "paths": [{"path": node.path, "probability": node.probability} for node in tree.complete],
+        "nodes": len(tree.nodes),
+        "warnings": warnings,
+    }
+    if as_json:
+        return print_json(found)
+    print(f"{model.name}: {method} evaluated {len(tree.nodes)} nodes. The analysis is first-order, and ignores sway.")
+    print_pairs(
+        [
+            ("reference path", " → ".join(tree.reference.path)),
+            ("P local, P global", f"{tree.p_local:.3g}, {tree.p_global:.3g}"),
+            ("P by any path", f"at least {least:.3g}" if breadth else f"{least:.3g} to {most:.3g}"),
+            ("I_r,1, I_r,2", f"{tree.i_r1:.3g}, {found['I_r2']:.3g}; higher is better"),
+        ]
+    )
+    rows = [[f"{node.probability:.3g}", " → ".join(node.path)] for node in tree.complete[:_PATHS_SHOWN]]
+    print_table([["P", "path to a mechanism"], *rows])

@@ -1,0 +1,157 @@
+"""First-order analysis of a frame whose members can be weakened, hinged or removed."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+from falsework.errors import MechanismError
+from falsework.kernels.layout import Floats, Integers
+from falsework.mesh.actions import gather_actions
+from falsework.model.frame import DOFS, Frame
+from falsework.model.units import GRAVITY, TONNES_PER_KG, TONNES_PER_MM3
+from falsework.reliability.banded import BandedFactors
+from falsework.reliability.members import elastic_parts
+
+OUT_OF_PLANE = (1, 3, 5)
+_UNBALANCED = 1e-5  # of the load: what a mechanism leaves, and rounding does not
+_DETACHED = 1e-20  # of a node's intact stiffness
+
+
+class Loading(NamedTuple):
+    """Load cases, along the first axis of each array."""
+
+    nodal: Floats  # node × 6
+    strain: Floats  # part × 6: the basic deformations that come without force
+    span: Floats  # part × 2: the moments at mid-length of the member, were it simply supported
+    ground: Floats  # node × 6: the movement of held directions
+
+
+class Response(NamedTuple):
+    motion: Floats  # case × node × 6
+    forces: Floats  # case × part × 6
+
+
+class ElasticFrame:
+    """A frame as whole members. `loading` has a case for each pattern of `actions`."""
+
+    def __init__(self, frame: Frame) -> None:
+        self.frame, self.parts = frame, elastic_parts(frame)
+        self._index = {node.id: row for row, node in enumerate(frame.nodes)}
+        self._dofs = (6 * self.parts.nodes[:, :, None] + np.arange(6)).reshape(-1, 12)
+        self._free = np.ones((len(frame.nodes), 6), bool)
+        self._free[:, OUT_OF_PLANE] = not frame.plane
+        for support in frame.supports:
+            self._free[self._index[support.node], [DOFS.index(dof) for dof in support.fixed]] = False
+        self._intact = self._node_stiffness(self.parts.root)
+        self._scale = 1 / np.sqrt(np.maximum(self._intact, 1e-30))
+        self._order = self._equations()
+        number = np.full(self._free.size, -1)
+        number[self._order] = np.arange(len(self._order))
+        self._unknowns = number[self._dofs]
+        self._probe = np.random.default_rng(0).uniform(0.5, 1.5, self._free.shape) * (np.arange(6) < 3) / self._scale
+        self.loading = self._loading()
+
+    def _gather(self, by_part: Floats) -> Floats:
+        return np.bincount(self._dofs.ravel(), by_part.ravel(), self._free.size).reshape(-1, 6)
+
+    def _node_stiffness(self, root: Floats) -> Floats:
+        """The trace of each node's stiffness against moving, thrice, and of that against turning."""
+        diagonal = self._gather(((root @ self.parts.compatibility) ** 2).sum(axis=1))
+        return np.repeat(diagonal.reshape(-1, 2, 3).sum(axis=2), 3, axis=1)
+
+    def _equations(self) -> Integers:
+        count, links = len(self._free), self.parts.nodes.astype(np.int32)
+        graph = csr_array((np.ones(len(links)), (links[:, 0], links[:, 1])), shape=(count, count))
+        dofs = (6 * reverse_cuthill_mckee(graph)[:, None] + np.arange(6)).ravel()
+        return dofs[(self._free & (self._intact > 0)).ravel()[dofs]]
+
+    def _loading(self) -> Loading:
+        frame, parts, count = self.frame, self.parts, len(self.frame.members)
+        sections = [frame.sections[member.section] for member in frame.members]
+        per_length = np.array([frame.materials[item.material].density * item.properties[0] for item in sections])
+        per_length *= TONNES_PER_MM3 * GRAVITY * frame.self_weight
+        weight = np.array([node.mass * TONNES_PER_KG * GRAVITY * frame.self_weight for node in frame.nodes])
+        np.add.at(weight, parts.nodes[:count], (per_length * parts.lengths / 2)[:, None])
+        points = np.array([node.at for node in frame.nodes], float)
+        self.actions = actions = gather_actions(frame, self._index, list(parts.nodes[:count]), points, weight)
+
+        cases, windows = len(actions.nodal), [tuple(window) for window in actions.windows.tolist()]
+        spread, row_of = np.zeros((cases, count, 3)), {name: row for row, name in enumerate(parts.ids)}
+        spread[0, :, 2] = -per_length
+        for load in frame.member_loads:
+            case = windows.index(load.between) if load.between else int(not load.constant)
+            spread[case, row_of[load.member]] += load.force
+        local = np.einsum("mij,cmj->cmi", parts.axes, spread) * (parts.lengths**2 / 8)[:, None]
+        span, strain = np.zeros((cases, len(parts.ids), 2)), np.zeros((cases, len(parts.ids), 6))
+        span[:, :count] = local[:, :, [2, 1]] * [1, -1] * np.isfinite(parts.rigidity)
+        turn = span[:, :count] * parts.lengths[:, None] / (3 * parts.rigidity)
+        strain[:, :count, 2::2], strain[:, :count, 3::2] = -turn, turn
+
+        ground = np.zeros_like(actions.nodal)
+        ground[:, [self._index[support.node] for support in frame.supports], :3] = actions.ground
+        strain[:, count:] = ground[:, parts.nodes[count:, 0]]
+        return Loading(actions.nodal, strain, span, ground * ~self._free)
+
+    def at(self, load_factor: float) -> Loading:
+        """One case: the constant actions, and the leading one at `load_factor`."""
+        amplitudes = self.actions.amplitudes(1.0, load_factor)
+        return Loading(*(np.tensordot(amplitudes, array, 1)[None] for array in self.loading))
+
+    def scaled_rows(self, root: Floats) -> Floats:
+        """W, a block a part, such that Σ WᵀW is the stiffness matrix that `factorise` takes."""
+        return root @ self.parts.compatibility * self._scale.ravel()[self._dofs][:, None]
+
+    def factorise(self, root: Floats) -> BandedFactors:
+        rows = self.scaled_rows(root)
+        return BandedFactors(len(self._order), self._unknowns, rows.mT @ rows)
+
+    def _deformations(self, motion: Floats) -> Floats:
+        return (self.parts.compatibility @ motion.reshape(len(motion), -1)[:, self._dofs, None])[..., 0]
+
+    def _nodal(self, forces: Floats) -> Floats:
+        return np.array([self._gather(case[:, None] @ self.parts.compatibility) for case in forces])
+
+    def respond(
+        self, loading: Loading, root: Floats, held: Floats | float = 0.0, factors: BandedFactors | None = None
+    ) -> Response:
+        """The response with `root` in place of the parts' own, and the basic forces `held` locked into them.
+
+        Raises `MechanismError` if any node can move freely. One that can only spin, and is not made to, is harmless.
+        """
+        stiffness = root.mT @ root
+        locked = held + (stiffness @ (self._deformations(loading.ground) - loading.strain)[..., None])[..., 0]
+        probe = self._probe * (self._node_stiffness(root) > _DETACHED * self._intact)
+        loads = np.concatenate([loading.nodal - self._nodal(locked), [probe]])
+        motion, scaled = np.zeros_like(loads), loads * self._scale * self._free
+        solved = (factors or self.factorise(root)).solve(scaled.reshape(len(loads), -1)[:, self._order].T)
+        motion.reshape(len(loads), -1)[:, self._order] = solved.T
+        motion *= self._scale
+        forces = (stiffness @ self._deformations(motion)[..., None])[..., 0]
+        left = np.abs(scaled - self._nodal(forces) * self._scale * self._free)
+        # Locked forces that cancel at a node still set the size of its rounding error.
+        sizes = np.abs(scaled).max(axis=(1, 2))
+        sizes[:-1] += np.abs(locked[:, :, None] @ self.parts.compatibility * self._part_scale).max(axis=(1, 2, 3))
+        left /= np.maximum(sizes, 1e-300)[:, None, None]
+        if not left.max() <= _UNBALANCED:
+            _, node, dof = np.unravel_index(left.argmax(), left.shape)
+            raise MechanismError(
+                f"{self.frame.name}: the structure is a mechanism: node '{self.frame.nodes[node].id}' moves freely "
+                f"in {DOFS[dof]}; add a support, a member or a joint stiffness that holds it"
+            )
+        return Response(motion[:-1] + loading.ground, forces[:-1] + locked)
+
+    @property
+    def _part_scale(self) -> Floats:
+        return (self._scale * self._free).ravel()[self._dofs][:, None]
+
+    def deflection(self, response: Response, loading: Loading, standing: Floats) -> float:
+        """The first case's largest translation, at the ends or the middle of a member that is `standing`."""
+        parts, count = self.parts, len(self.frame.members)
+        ends, forces = response.motion[0, parts.nodes[:count], :3], response.forces[0, :count]
+        moments = (forces[:, 3::2] - forces[:, 2::2]) / 16 + 5 * loading.span[0, :count] / 48
+        about_y, about_z = (moments * parts.lengths[:, None] ** 2 / parts.rigidity).T
+        middle = ends.mean(axis=1) + about_y[:, None] * parts.axes[:, 2] - about_z[:, None] * parts.axes[:, 1]
+        moves = np.linalg.norm(np.concatenate([ends, middle[:, None]], axis=1), axis=2)
+        return float(moves[standing[:count]].max(initial=0.0))

@@ -1,0 +1,107 @@
+"""The ways in which a frame's parts can fail. Each is one flat face of a yield surface, so its margin is smooth."""
+
+import math
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from falsework.kernels.layout import Floats
+from falsework.model.frame import DOFS
+from falsework.reliability.elastic import ElasticFrame
+from falsework.reliability.utilisation import PROPERTIES, member_properties, radial_ends, strut_resistance
+
+_FORCES = np.eye(6)
+_SIGNS = (("+", 1.0), ("-", -1.0))
+_OCTAGON = (0, 45, 90, 135)  # degrees from the moment under the mean load, each in both senses
+
+
+class Mode(NamedTuple):
+    """It fails when ``normal · forces + span_normal · span moments`` reaches its capacity.
+
+    `weights` picks that capacity: from the part's two plastic moduli for a hinge, or its six strengths for a joint.
+    """
+
+    name: str
+    part: int
+    kind: Literal["tension", "buckling", "hinge", "tube hinge", "joint"]
+    normal: Floats
+    span_normal: Floats = np.zeros(2)
+    weights: Floats = np.zeros(0)
+
+    def capacity(self, properties: list[float], axial_force: float, curve: str) -> float:
+        """From the part's row of `part_properties`."""
+        area, fy = properties[0], properties[3]
+        if self.kind == "joint":
+            return math.hypot(*self.weights * properties[len(PROPERTIES) :])
+        if self.kind == "tension":
+            return area * fy
+        if self.kind == "buckling":
+            return strut_resistance([max(value, 1e-9) for value in properties], curve)
+        n = min(abs(axial_force / (area * max(fy, 1e-9))), 1.0)
+        # Exact for a thin tube and a rectangle, and a little low for a thick tube and a rod.
+        left = 1 - n * n if self.kind == "hinge" else math.cos(math.pi * n / 2)
+        return left * fy * math.hypot(*self.weights * properties[5:7])
+
+
+def part_properties(elastic: ElasticFrame) -> Floats:
+    """A row a part: its `PROPERTIES`, then the strengths of its joints or springs, with 0 for none."""
+    own, strength = member_properties(elastic), elastic.parts.strength
+    return np.hstack([np.pad(own, ((0, len(strength) - len(own)), (0, 0))), np.nan_to_num(strength, posinf=0.0)])
+
+
+def _directions(moment: Floats, plane: bool) -> Iterator[tuple[str, Floats]]:
+    """Unit vectors in the plane of two moments. The first follows `moment`, so proportional loads are exact."""
+    start = math.atan2(moment[1], moment[0]) if moment.any() else 0.0
+    for angle in _OCTAGON[:1] if plane else _OCTAGON:
+        turned = start + math.radians(angle)
+        for sign, sense in _SIGNS:
+            yield f"{sign}{angle or ''}", sense * np.array([math.cos(turned), math.sin(turned)]).round(14)
+
+
+def _member_modes(elastic: ElasticFrame, part: int, forces: Floats, span: Floats, radial: Floats) -> Iterator[Mode]:
+    frame, parts = elastic.frame, elastic.parts
+    member, strength = frame.members[part], parts.strength[part]
+    section = frame.sections[member.section]
+    yields = frame.materials[section.material].fy
+    if yields:
+        yield Mode(f"{member.id} tension", part, "tension", _FORCES[0])
+        yield Mode(f"{member.id} buckling", part, "buckling", -_FORCES[0])
+    named = {"axial joint": 0, "torsion joint": 1}
+    places = [(member.nodes[0], 0.0), (member.nodes[1], 1.0)] + [("middle", 0.5)] * bool(span.any())
+    for end, (place, at) in enumerate(places if member.type == "beam" else ()):
+        rows = (at - 1) * _FORCES[2::2] + at * _FORCES[3::2]
+        share = 4 * at * (1 - at)
+        # In a plane frame, the moment is about the global y.
+        moment = parts.axes[part, 1:, 1] if frame.plane else rows @ forces + share * span
+        for label, way in _directions(moment, bool(frame.plane)):
+            if yields:
+                kind: Literal["tube hinge", "hinge"] = "tube hinge" if section.shape == "tube" else "hinge"
+                yield Mode(f"{member.id} hinge {place}{label}", part, kind, way @ rows, share * way, way)
+            if end < 2 and radial[end] and np.isfinite(strength[2 + end]):
+                yield Mode(f"{member.id} joint {place}{label}", part, "joint", way @ rows, weights=_FORCES[2 + end])
+        if end < 2 and not radial[end]:
+            named |= {f"joint y {place}": 2 + end, f"joint z {place}": 4 + end}
+    yield from _single_forces(elastic, part, named)
+
+
+def _single_forces(elastic: ElasticFrame, part: int, named: dict[str, int]) -> Iterator[Mode]:
+    for label, force in named.items():
+        for sign, sense in _SIGNS if np.isfinite(elastic.parts.strength[part, force]) else ():
+            name = f"{elastic.parts.ids[part]} {label}{sign}"
+            yield Mode(name, part, "joint", sense * _FORCES[force], weights=_FORCES[force])
+
+
+def failure_modes(elastic: ElasticFrame, forces: Floats, span: Floats) -> dict[str, Mode]:
+    """Every mode by name, given each part's forces and span moments under the mean load."""
+    count, radial = len(elastic.frame.members), radial_ends(elastic.frame)
+    modes = [m for part in range(count) for m in _member_modes(elastic, part, forces[part], span[part], radial[part])]
+    for part, support in enumerate(elastic.parts.springs, start=count):
+        named = {dof: force for force, dof in enumerate(DOFS)}
+        if support.springs.bend != "free" and np.isfinite(elastic.parts.strength[part, 3]) and not elastic.frame.plane:
+            del named["rx"], named["ry"]
+            for label, way in _directions(forces[part, 3:5], False):
+                name = f"{elastic.parts.ids[part]} bend{label}"
+                modes.append(Mode(name, part, "joint", way @ _FORCES[3:5], weights=_FORCES[3]))
+        modes += _single_forces(elastic, part, named)
+    return {mode.name: mode for mode in modes}
