@@ -15,18 +15,36 @@ from falsework.version import __version__
 # Names are imported when first used, so that `falsework --help` loads no numerical library.
 _HOMES = {
     "analysis": ("analyse", "buckling", "warm_up"),
-    "model.files": ("load", "to_toml"),
+    "model.actions": (
+        *("Pressure", "Pour", "Wind", "SideLoad", "BaseSettlement", "LegImpact"),
+        *("Loss", "Missing", "Weakened", "Bent"),
+    ),
+    "model.files": ("load", "to_toml", "from_toml"),
     "model.frame": (
         *("Frame", "Node", "Member", "Support", "Springs", "Load", "MemberLoad", "Settlement"),
         *("Event", "Impact", "Monitor"),
     ),
     "model.joints": ("Joint", "Law", "AxialLaw", "Baseplate"),
+    "model.random": ("Random", "RandomInput"),
     "model.sections": ("Material", "Section"),
     "model.settings": ("Analysis", "CollapseRules"),
     "model.tower": ("Tower", "Geometry", "Brace", "Leg", "Deck", "Imperfections", "Loads"),
     "solver.path": ("StaticPath",),
     "solver.static": ("trace",),
+    "report.document": ("write_report",),
+    "report.drawing": ("draw_model",),
+    "results.export": ("export",),
     "results.result": ("Result", "read"),
+    "studies.executor": ("Executor",),
+    "studies.folder": ("Study", "read_study"),
+    "studies.hazards": ("hazards",),
+    "studies.montecarlo": ("montecarlo",),
+    "studies.risk": ("risk", "net_value"),
+    "studies.sweep": ("sweep",),
+    "tables.curves": ("read_curve",),
+    "tables.histories": ("indices_from_table",),
+    "tables.law_fit": ("fit_law",),
+    "tables.survey": ("read_survey",),
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
 

@@ -2,14 +2,13 @@
 
 import sys
 from collections.abc import Iterable
-from pathlib import Path
 
 from falsework.results.atomic import replacing
 from validation.benchmarks import CASES
 from validation.benchmarks.case import Case, Check
+from validation.pages import ROOT, markdown_table, with_section
 
-PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
-START, END = "<!-- table: start -->", "<!-- table: end -->"
+PAGE = ROOT / "docs" / "benchmarks.md"
 _NEGLIGIBLE = 1e-7  # smaller errors are rounding, which differs between machines
 
 
@@ -31,14 +30,13 @@ def _cells(check: Check) -> list[str]:
 
 def with_table(page: str, cases: Iterable[Case]) -> tuple[str, int]:
     """The page with a new table between its markers, and the number of misses."""
-    before, after = page[: page.index(START)], page[page.index(END) :]
-    rows, misses = ["| case | source; mesh | quantity | expected | ours | error | tolerance |", "|---" * 7 + "|"], 0
+    rows, misses = [["case", "source; mesh", "quantity", "expected", "ours", "error", "tolerance"]], 0
     for case in cases:
         for index, check in enumerate(case.run()):
             lead = ["", ""] if index else [case.name, f"{case.source}; {case.mesh}"]
-            rows.append("| " + " | ".join(lead + _cells(check)) + " |")
+            rows.append(lead + _cells(check))
             misses += not check.passes
-    return "\n".join([before + START, "", *rows, "", after]), misses
+    return with_section(page, "table", markdown_table(rows)), misses
 
 
 def rewrite_table() -> int:

@@ -120,7 +120,7 @@ class Domain:
 
 
 def push(frame, step):
-    """Move the monitor by `step` mm at a time until the load first falls, or until it stalls in the snap-back at the peak."""
+    """Move the monitor by `step` mm at a time until the load falls, or stalls in the snap-back at the peak."""
     began = time.perf_counter()
     domain = Domain(frame)
     steer = domain.named[frame.monitor.node], DOFS.index(frame.monitor.dof) + 1

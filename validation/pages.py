@@ -13,10 +13,14 @@ def markdown_table(rows):
     return "\n".join([lines[0], "|---" * len(rows[0]) + "|", *lines[1:]])
 
 
+def with_section(old, marker, text):
+    """A page's text, with `text` between its `marker: start` and `marker: end` comments."""
+    start, end = f"<!-- {marker}: start -->", f"<!-- {marker}: end -->"
+    return f"{old[: old.index(start)]}{start}\n\n{text.strip()}\n\n{old[old.index(end) :]}"
+
+
 def rewrite(page, marker, text):
-    """Put `text` between the page's `marker: start` and `marker: end` comments."""
-    path, start, end = ROOT / page, f"<!-- {marker}: start -->", f"<!-- {marker}: end -->"
-    old = path.read_text(encoding="utf-8")
-    new = f"{old[: old.index(start)]}{start}\n\n{text.strip()}\n\n{old[old.index(end) :]}"
+    path = ROOT / page
+    new = with_section(path.read_text(encoding="utf-8"), marker, text)
     with replacing(path) as draft:
         draft.write_text(new, encoding="utf-8")

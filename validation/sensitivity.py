@@ -50,6 +50,9 @@ def ranges_figure():
     labels = [f"{key}\n{low:.3g} … {value_at(data, key):.3g} … {high:.3g}" for key, (low, high) in ranges.items()]
     figure = Figure(figsize=(13, 7.5), layout="constrained")
     panels = figure.subplots(1, 2 * len(BUILT_IN), sharey=True).reshape(2, -1)
+    for first, *others in panels:
+        for axes in others:
+            axes.sharex(first)
     for column, name in enumerate(BUILT_IN):
         usual = answer(name)
         ends = [[answer(name, {key: value}) for value in pair] for key, pair in ranges.items()]
@@ -62,8 +65,6 @@ def ranges_figure():
                 )
             axes.axvline(0, color="black", linewidth=0.6)
             axes.set(title=f"{name}: {title}", xlabel="change (%)")
-            if column:
-                axes.sharex(panels[kind, 0])
     panels[0, 0].set_yticks(range(len(labels)), labels, fontsize=8)
     panels[0, 0].invert_yaxis()
     figure.legend(*panels[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False)

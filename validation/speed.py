@@ -49,7 +49,9 @@ def wide_reference_frame():
 
 def _measured(function, arguments):
     found = function(*arguments)
-    return found | {"MB": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)}
+    return found | {
+        "MB": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    }
 
 
 def alone(function, *arguments):
@@ -101,7 +103,7 @@ def against_the_peer():
     collapse = alone(ours, "A2", "collapse")["seconds"]
     return (
         f"{markdown_table(rows)}\n\nThe geometric mean of the speed-up on the 3 × 3 towers is "
-        f"**{geometric_mean(ratios[:-1]):.0f}**. A2 takes {collapse:.2f} s all the way to unavoidable collapse, which is "
+        f"**{geometric_mean(ratios[:-1]):.0f}**. A2 takes {collapse:.2f} s to unavoidable collapse, which is "
         f"{collapse / peer_seconds['held-braced-600']:.2f} of the peer's time to the peak of `held-braced-600`."
     )
 
@@ -124,8 +126,16 @@ def growth_with_size():
     for size, repeats in (((3, 3, 3), 3), ((15, 9, 3), 1), ((30, 10, 6), 1)):
         run, memory = alone(ours, tower(*size), "collapse", repeats), alone(model_memory, tower(*size))["model MB"]
         costs.append((1e3 * run["seconds"] / run["iterations"], memory))
-        counts = ((size[0] + 1) * (size[1] + 1), run["equations"], run["status"], f"{run['seconds']:.3g}", run["iterations"])
-        rows.append([" × ".join(map(str, size)), *map(str, counts), *(f"{cost:.3g}" for cost in costs[-1]), f"{run['MB']:.0f}"])
+        counts = (
+            (size[0] + 1) * (size[1] + 1),
+            run["equations"],
+            run["status"],
+            f"{run['seconds']:.3g}",
+            run["iterations"],
+        )
+        rows.append(
+            [" × ".join(map(str, size)), *map(str, counts), *(f"{cost:.3g}" for cost in costs[-1]), f"{run['MB']:.0f}"]
+        )
     time_ratio, memory_ratio = (large / small for small, large in zip(*costs[:2], strict=True))
     return (
         f"{markdown_table(rows)}\n\nTen times the legs cost {time_ratio:.0f} times as much an iteration, "
@@ -148,7 +158,10 @@ def start_up():
         usage = median(timed("--help") for _ in range(5))
     analysis = alone(ours, "A2", "collapse")["seconds"]
     rows = [["command", "time, s"], ["`falsework run A2`, the first time: it compiles", f"{first:.0f}"]]
-    rows += [["`falsework run A2` afterwards", f"{later:.2f}"], ["its overhead, beyond the analysis", f"{later - analysis:.2f}"]]
+    rows += [
+        ["`falsework run A2` afterwards", f"{later:.2f}"],
+        ["its overhead, beyond the analysis", f"{later - analysis:.2f}"],
+    ]
     return markdown_table([*rows, ["`falsework --help`", f"{usage:.2f}"]])
 
 

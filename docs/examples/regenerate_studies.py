@@ -1,13 +1,12 @@
 """Run the worked examples of docs/studies.md, and rewrite their figures, tables and quoted values.
 
-    python docs/examples/regenerate_studies.py            # 1 000 samples
-    python docs/examples/regenerate_studies.py -n 20 --root trial # a trial, written elsewhere
+    python -m docs.examples.regenerate_studies            # 1 000 samples
+    python -m docs.examples.regenerate_studies -n 20 --root trial # a trial, written elsewhere
 
 The memory log needs psutil, which comes with the `cluster` extra.
 """
 
 import argparse
-import re
 import shutil
 import subprocess
 import sys
@@ -21,9 +20,9 @@ import psutil
 
 from falsework.studies.folder import Study, read_study
 from falsework.studies.wording import study_lines, table_lines
+from validation.pages import ROOT, with_section
 
-ROOT = Path(__file__).resolve().parents[2]
-JACKS = ["sweep", "A2", "--jacks", "100:600:50", "--required", "22 kN/m2", "--factor", "2"]
+JACKS = ["sweep", "A2", "--jacks", "100:600:50", "--required", "20 kN/m2", "--factor", "2"]
 SAMPLES = ["montecarlo", "A2", "--seed", "1", "--load", "28 kN/m2"]
 LOG_SECONDS = 1.0
 
@@ -54,13 +53,6 @@ def quoted(arguments: list[str], study: Study) -> str:
     )
     warnings = [f"warning: {text}" for text in study.summary["warnings"]]
     return "\n".join(["```text", f"$ {command}", *warnings, *table_lines(study), *study_lines(study), "```"])
-
-
-def rewrite(page: str, marker: str, text: str) -> str:
-    pattern = re.compile(rf"(<!-- {marker}: begin -->\n).*?(<!-- {marker}: end -->)", re.DOTALL)
-    if not pattern.search(page):
-        sys.exit(f"docs/studies.md has lost its '{marker}' markers")
-    return pattern.sub(lambda match: f"{match[1]}{text}\n{match[2]}", page)
 
 
 def main() -> None:
@@ -95,8 +87,8 @@ def main() -> None:
         f"and its {options.workers} workers together, in each tenth of the runs, is {peaks} MB."
     )
     page = (ROOT / "docs" / "studies.md").read_text(encoding="utf-8")
-    page = rewrite(page, "jacks", quoted(JACKS, jacks))
-    page = rewrite(page, "samples", f"{quoted(sampled, samples)}\n\n{closing}")
+    page = with_section(page, "jacks", quoted(JACKS, jacks))
+    page = with_section(page, "samples", f"{quoted(sampled, samples)}\n\n{closing}")
     (options.root / "docs" / "studies.md").write_text(page, encoding="utf-8")
     print(closing, f"The whole studies are in {work}.")
 

@@ -1,7 +1,6 @@
 """`falsework check`."""
 
 import math
-import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any
@@ -13,6 +12,7 @@ from falsework.cli.common import (
     ModelArgument,
     SetOption,
     announce_compilation,
+    default_output,
     load_model,
     print_json,
     print_pairs,
@@ -38,7 +38,7 @@ def check(
     from falsework.results.atomic import check_writable
 
     model = load_model(source, settings)
-    output = output or Path("results") / (re.sub(r'[<>:"/\\|?*]', "_", model.name).lstrip(". ")[:60] + ".png")
+    output = output or default_output(model, ".png")
     if draw:
         if output.suffix.lower() not in _PICTURES:
             raise InputError(f"{output}: not a kind of drawing; end the name in {', '.join(_PICTURES)}")

@@ -1,8 +1,10 @@
 """Arguments and output that several commands share."""
 
 import json
+import re
 import sys
 from collections.abc import Iterable
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -36,6 +38,11 @@ def load_model(source: str, settings: list[str] | None) -> "Model":
     model = load(source, overrides)
     warn(f"{source}: {message}" for message in implausible_values(model))
     return model
+
+
+def default_output(model: "Model", suffix: str) -> Path:
+    """results/NAME, with whatever a file name cannot hold taken out of the name."""
+    return Path("results") / (re.sub(r'[<>:"/\\|?*]', "_", model.name).lstrip(". ")[:60] + suffix)
 
 
 def warn(messages: Iterable[str]) -> None:

@@ -1,6 +1,5 @@
 """`falsework run`."""
 
-import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -15,6 +14,7 @@ from falsework.cli.common import (
     ModelArgument,
     SetOption,
     announce_compilation,
+    default_output,
     load_model,
     print_json,
     print_pairs,
@@ -46,7 +46,7 @@ def run(
     from falsework.results.atomic import check_writable
 
     model = load_model(source, settings)
-    output = output or Path("results") / (re.sub(r'[<>:"/\\|?*]', "_", model.name).lstrip(". ")[:60] + ".h5")
+    output = output or default_output(model, ".h5")
     if output.suffix.lower() == ".toml":
         raise InputError(f"{output}: a result would overwrite a model file; end the name in .h5")
     check_writable(output)

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -20,10 +21,12 @@ def _demand_and_capacity(result: Result, title: str) -> Figure:
     axes = canvas(None, 3.6)
     places = time_axis(result, axes, "countdown" if result.summary["t_uc"] else "time")
     demand, capacity = (result.arrays[f"levels/{name}"] / KILOJOULE for name in ("demand", "capacity"))
+    top = 1.15 * capacity.max()
+    demand = np.where(demand < top, demand, np.nan)  # the m g h of a fall is far off the scale
     for level, colour in enumerate(colours(demand.shape[1])):
         axes.plot(places, demand[:, level], color=colour, label=f"Level {level + 1}")
         axes.plot(places, capacity[:, level], color=colour, linestyle="--", linewidth=1)
-    axes.set(ylim=(0, 1.15 * capacity.max()), ylabel="Demand (solid), capacity (dashed), kJ", title=title)
+    axes.set(ylim=(0, top), ylabel="Demand (solid), capacity (dashed), kJ", title=title)
     legend(axes, outside=True)
     return axes.figure  # type: ignore[return-value]
 
@@ -56,6 +59,8 @@ def paper_figures(comparison: Comparison) -> dict[str, Figure]:
         arrays = result.arrays
         canvas(damage).plot(arrays["load_factor"], arrays["energy/damage"] / KILOJOULE, color=colour, label=name)
     damage.set(xlabel="Deck pressure (kN/m²)", ylabel="Damage energy (kJ)")
+    damage.set_yscale("symlog", linthresh=1e-3)  # nearly all damage comes at the peak
+    damage.set_ylim(bottom=0)
     legend(damage)
     compare_fragility(results, fragility)
     return {

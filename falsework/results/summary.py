@@ -96,7 +96,8 @@ def _first_failure(recorder: Recorder, arrays: dict[str, Any]) -> float | None:
 
 
 def _damage(recorder: Recorder, arrays: dict[str, Any], ending: Ending) -> dict[str, Any]:
-    keys = "D_1st D_uc D_c I_R I_R_alpha I_R_weighted F_R n_uc t_uc collapse_level most_damaged_level arrested_at fall_energy"
+    keys = "D_1st D_uc D_c I_R I_R_alpha I_R_weighted F_R n_uc t_uc"
+    keys += " collapse_level most_damaged_level arrested_at fall_energy"
     found: dict[str, Any] = dict.fromkeys(keys.split())
     damage, rules = arrays["energy/damage"], recorder.stepper.mesh.frame.collapse
     arrays["fragility"] = np.full(len(damage), np.nan)
@@ -138,7 +139,9 @@ def _damage(recorder: Recorder, arrays: dict[str, Any], ending: Ending) -> dict[
     weighted = max(D_uc + float(np.interp(position, steps[near], extra)), 0.0)
     if collapse.first_level and collapse.first_level < len(recorder.levels.heights):
         level = collapse.first_level - 1
-        found["fall_energy"] = float(arrays["levels/weight_above"][int(position), level] * recorder.levels.heights[level])
+        found["fall_energy"] = float(
+            arrays["levels/weight_above"][int(position), level] * recorder.levels.heights[level]
+        )
     return found | {
         "D_uc": D_uc,
         "n_uc": n_uc,
