@@ -7,7 +7,6 @@ import atexit
 import gc
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -38,14 +37,14 @@ _COMMANDS = {
     "risk": "risk",
     "robustness": "robustness",
     "redundancy": "redundancy",
+    "failure_paths": "redundancy",
     "indices": "indices",
     "parallel_system": "parallel_system",
     "baker": "parallel_system",
     "schema": "schema",
 }
 for _name, _module in _COMMANDS.items():
-    if find_spec(f"falsework.cli.{_module}"):
-        app.command()(getattr(import_module(f"falsework.cli.{_module}"), _name))
+    app.command()(getattr(import_module(f"falsework.cli.{_module}"), _name))
 
 
 def _show_version(wanted: bool) -> None:

@@ -93,10 +93,10 @@ class Stepper:
                 share = min(max(0.9 * room, 0.05), self._share_to_failure(attempt.usage))
                 self._shorten(step, share, "could not meet its error limits")
             elif not self.control.slows_for(attempt.loading, self.energies, attempt.energies):
-                break
+                self._plan_next(step, room, attempt)
+                self._commit(step, attempt)
+                return
             self.structure.revert()
-        self._plan_next(step, room, attempt)
-        self._commit(step, attempt)
 
     def _shorten(self, step: float, share: float, why: str) -> None:
         self._step, self._ceiling = step * share, step * max(share, 0.45) / _RECOVERY
@@ -179,9 +179,9 @@ class Stepper:
         supplied = abs(new.external_work - old.external_work) + abs(new.kinetic - old.kinetic)
         allowed = _ENERGY_ERROR * (1.0 if abs(new.residual) < max(_RESIDUAL * work, abs(old.residual)) else 0.25)
         return min(
-            (allowed * work / (error + 1e-300)) ** (1 / 3) / refine,
+            (allowed * work / (error + 1e-15 * work)) ** (1 / 3) / refine,
             _ROTATION / refine / (float(np.abs(attempt.increment[:, 3:]).max()) + 1e-300),
-            _PLASTIC_SHARE / refine * work / (min(abs(new.plastic - old.plastic), supplied) + 1e-300),
+            _PLASTIC_SHARE / refine * work / (min(abs(new.plastic - old.plastic), supplied) + 1e-9 * work),
         )
 
     @property
@@ -247,7 +247,9 @@ class Stepper:
             raise SolverError(f"member '{structure.stuck_member}' found no state once its joint had failed")
         structure.commit()
         state, velocity = structure.committed, self.integrator.velocity
-        self.fracture += stored_before - self._stored_by_part()
+        idle = self.mesh.supports.part[state.supports["idle"] > 0].tolist()
+        changed = [part for part, *_ in self.breaks] + idle
+        self.fracture[changed] += (stored_before - self._stored_by_part())[changed]
         self.integrator.forget(structure.free)
         self._mass = self._masses(self.load, self.control.now)
         self._inertia_force = (self._inertia_force + force_before - state.force) * structure.free
