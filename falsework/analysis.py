@@ -83,7 +83,7 @@ def buckling(model: Source) -> Buckling:
 
 def warm_up() -> None:
     """Compile the kernels, or load them from the cache: before timing a run, or starting workers."""
-    analyse(load("A2", {"geometry.bays_x": [1000], "geometry.bays_y": [1000], "geometry.lifts": [500]}), "peak")
+    analyse(load("A2", {"geometry.bays_x": [1000], "geometry.bays_y": [1000], "geometry.lifts": [500]}))
 
 
 def _progress(recorder: Recorder) -> Progress:

@@ -72,9 +72,13 @@ def peer(frame, step):
     return push(frame, step)
 
 
-def best_of_peer(frame, converged, steps):
-    runs = [alone(peer, frame, step) | {"step": step} for step in steps]
-    return min((run for run in runs if abs(run["peak"] / converged - 1) <= ACCURACY), key=lambda run: run["seconds"])
+def race(frame, converged, steps):
+    """The fastest accurate run of each program. They take turns, so that both meet the same noise."""
+    turns = [(alone(peer, frame, step) | {"step": step}, alone(ours, frame, "peak", 1)) for step in steps]
+    accurate = (
+        [run for run in runs if abs(run["peak"] / converged - 1) <= ACCURACY] for runs in zip(*turns, strict=True)
+    )
+    return [min(runs, key=lambda run: run["seconds"]) for runs in accurate]
 
 
 def _cells(run, converged):
@@ -95,7 +99,7 @@ def against_the_peer():
     rows = [["frame", "program", "time, s", "iterations", "ms each", "error in peak", "memory, MB", "speed-up"]]
     ratios, peer_seconds = [], {}
     for frame, converged, steps in cases:
-        theirs, mine = best_of_peer(frame, converged, steps), alone(ours, frame, "peak")
+        theirs, mine = race(frame, converged, steps)
         ratios.append(theirs["seconds"] / mine["seconds"])
         peer_seconds[frame.name] = theirs["seconds"]
         rows.append([frame.name, f"OpenSeesPy, steps of {theirs['step']} mm", *_cells(theirs, converged), ""])

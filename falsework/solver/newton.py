@@ -9,7 +9,7 @@ from falsework.kernels import motion
 from falsework.kernels.layout import Floats
 from falsework.solver.structure import Structure
 
-TOLERANCE = 1e-7  # the energy of the next correction, over the energy in the structure
+TOLERANCE = 1e-6  # the energy of the next correction, over the energy in the structure
 _SLOPE_LEFT = 0.8  # a correction is shortened if the energy then rises faster than this share of its first fall
 _MAX_SPIN = 0.3  # rad, in one correction
 

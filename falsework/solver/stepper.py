@@ -28,8 +28,11 @@ _RESIDUAL = 5e-3  # of the external work so far: beyond it, steps are more caref
 _ROTATION = 0.08  # rad, of any node in a step
 _PLASTIC_SHARE = 0.08  # of the external work, dissipated in a step
 _OVERSHOOT = {True: 0.002, False: 0.03}  # past the end of a law, while the load rises and while it is held
+_CUT = 0.25  # of a step that did not converge
+_REGAIN = 0.3  # of the failed size, which the step may take again at once
 _RECOVERY = 1.25  # how fast the step may regain a size that failed
 _STRIDE = 2.5
+_SLOW, _SLOW_STEP = 1e-3, 0.01  # kinetic over elastic energy, and share of the ramp time
 _BREAK_TIME = 1e-9  # s
 _STEP_AFTER_BREAK = 1e-3  # s
 _DISTURBANCE = 1e-7  # of the loads: lets a perfect structure leave an unstable path
@@ -70,6 +73,8 @@ class Stepper:
         self._inertia_force = np.zeros_like(self.load)
         self._ground = self.structure.ground
         self._usage = self.structure.committed.report("usage")
+        self._rose = (False, False)  # whether the load did, in each of the last two steps
+        self._per_load_factor = np.zeros_like(self.load)  # the motion, when it last did
         self._care = 1.0  # under 1 while an event's first swings are followed closely
         self._step = self._ceiling = self._longest
 
@@ -88,7 +93,7 @@ class Stepper:
             step = corner if corner <= 1.05 * self._step else min(self._step, corner / 2)
             attempt = self._attempt(step, patient=tries > 2)
             if isinstance(attempt, Verdict):
-                self._shorten(step, 0.25, attempt.value)
+                self._shorten(step, _CUT, attempt.value)
             elif (room := self._room(attempt)) < 0.7 or attempt.usage.max() > 1 + self._overshoot:
                 share = min(max(0.9 * room, 0.05), self._share_to_failure(attempt.usage))
                 self._shorten(step, share, "could not meet its error limits")
@@ -99,7 +104,7 @@ class Stepper:
             self.structure.revert()
 
     def _shorten(self, step: float, share: float, why: str) -> None:
-        self._step, self._ceiling = step * share, step * max(share, 0.45) / _RECOVERY
+        self._step, self._ceiling = step * share, step * max(share, _REGAIN) / _RECOVERY
         if not self._step >= _SHORTEST_STEP:
             member = self.structure.stuck_member
             where = f", last in member '{member}'" if member else ""
@@ -112,7 +117,9 @@ class Stepper:
         if self.control.held and after > before > 0:
             # In a runaway the next step covers more ground in the same time.
             room = min(room, _STRIDE) / min(np.sqrt(after / before), 2.0)
-        self._ceiling = min(self._ceiling * (_RECOVERY if attempt.iterations > 1 else MAX_GROWTH), self._longest)
+        self._ceiling = min(
+            self._ceiling * (_RECOVERY if attempt.iterations > 1 or self.unstable else MAX_GROWTH), self._longest
+        )
         self._step = min(step * min(MAX_GROWTH, room), self._ceiling)
 
     @property
@@ -133,6 +140,14 @@ class Stepper:
         structure.load_mass = np.maximum(loading.constant * structure.patterns[0, :, 2] - load[:, 2], 0) / GRAVITY
         return structure.mass + structure.load_mass[:, None] * [1, 1, 1, 0, 0, 0]
 
+    def _predict(self, step: float, loading: Loading) -> Floats:
+        """Where a slow ramp has just stopped or started, the motion follows the load, and not its own past."""
+        rise = loading.factor - self.control.now.factor
+        slow = self.energies.kinetic < _SLOW * self.energies.elastic and step > _SLOW_STEP * self.settings.ramp_time
+        if slow and self._rose != (rise > 0, rise > 0):
+            return self._per_load_factor * rise
+        return self.integrator.predict(step)
+
     def _attempt(self, step: float, patient: bool) -> _Attempt | Verdict:
         structure, before, damping = self.structure, self.energies, self.settings.damping
         loading = self.control.after(step)
@@ -141,7 +156,7 @@ class Stepper:
         per_increment, known = self.integrator.inertia(step, damping)
         equations = Equations(structure, load + mass * known, mass * per_increment)
         self._last_inertia = equations.inertia
-        guess = self.integrator.predict(step) * structure.free
+        guess = self._predict(step, loading) * structure.free
         scale = before.elastic + before.kinetic + 1e-3 * before.plastic + self.control.rounding / TOLERANCE
         verdict, increment, iterations = equilibrate(equations, guess, scale, self.settings.max_iterations, patient)
         self.iterations += iterations
@@ -204,6 +219,10 @@ class Stepper:
             attempt.energies,
             attempt.usage,
         )
+        rise = attempt.loading.factor - self.control.now.factor
+        self._rose = (self._rose[1], rise > 0)
+        if rise > 0:
+            self._per_load_factor = attempt.increment / rise
         self.steps += 1
         self._care = min(1.0, self._care * 1.03)
         structure.stuck_member = None
