@@ -4,7 +4,6 @@ python -m validation.generated_towers [-n 300] [--first 0]
 """
 
 import argparse
-from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
@@ -64,9 +63,8 @@ def describe(summaries):
         f"The worst balance is {max(summary['energy_residual'] for summary in summaries):.2%}. "
         f"The median run takes {np.median(steps):.0f} steps, and the longest {max(steps)}."
     )
-    for warning, count in Counter(warning for summary in summaries for warning in summary["warnings"]).items():
-        text += f" {count} warn that {warning}."
-    return text
+    doubted = sum(any("check its unit" not in warning for warning in summary["warnings"]) for summary in summaries)
+    return f"{text} {doubted or 'None'} of them draw{'s' * (doubted < 2)} a warning about the analysis."
 
 
 if __name__ == "__main__":
