@@ -152,7 +152,7 @@ def start_up():
 
         def timed(*arguments):
             command = [sys.executable, "-m", "falsework", *arguments]
-            environment = os.environ | {"FALSEWORK_CACHE": folder}
+            environment = os.environ | {"FALSEWORK_CACHE": folder, "PYTHONDONTWRITEBYTECODE": ""}  # as once installed
             began = time.perf_counter()
             subprocess.run(command, env=environment, cwd=folder, capture_output=True, check=True)
             return time.perf_counter() - began
