@@ -31,7 +31,7 @@ _OVERSHOOT = {True: 0.002, False: 0.03}  # past the end of a law, while the load
 _CUT = 0.25  # of a step that did not converge
 _REGAIN = 0.3  # of the failed size, which the step may take again at once
 _RECOVERY = 1.25  # how fast the step may regain a size that failed
-_STRIDE = 2.5
+_STRIDE = 2.5  # in a runaway, the most by which one step's motion may exceed the last
 _SLOW, _SLOW_STEP = 1e-3, 0.01  # kinetic over elastic energy, and share of the ramp time
 _BREAK_TIME = 1e-9  # s
 _STEP_AFTER_BREAK = 1e-3  # s
@@ -70,7 +70,7 @@ class Stepper:
         self._suspect = False
         self._disturbance: Floats | float = 0.0
         self._mass = self.structure.mass
-        self._inertia_force = np.zeros_like(self.load)
+        self._inertia_force = self._last_inertia = np.zeros_like(self.load)
         self._ground = self.structure.ground
         self._usage = self.structure.committed.report("usage")
         self._rose = (False, False)  # whether the load did, in each of the last two steps
@@ -214,11 +214,7 @@ class Stepper:
         structure.commit()
         self.integrator.commit(step, attempt.increment, attempt.velocity)
         self.load, self._mass, self._ground = attempt.load, attempt.mass, structure.ground
-        self._inertia_force, self.energies, self._usage = (
-            attempt.inertia_force,
-            attempt.energies,
-            attempt.usage,
-        )
+        self._inertia_force, self.energies, self._usage = attempt.inertia_force, attempt.energies, attempt.usage
         rise = attempt.loading.factor - self.control.now.factor
         self._rose = (self._rose[1], rise > 0)
         if rise > 0:
@@ -295,7 +291,7 @@ class Stepper:
         velocity[...] = struck * structure.free
         self.integrator.restart()
         load, _ = self._loads(self.control.now)
-        self._inertia_force += (load - self.load) * structure.free
+        self._inertia_force = self._inertia_force + (load - self.load) * structure.free
         kinetic = float(np.vdot(self._mass * velocity, velocity)) / 2
         self.energies = replace(self.energies, kinetic=kinetic, external_work=self.energies.external_work + kinetic)
         self.load, self._care, self._step = load, 0.01, 1e-5
