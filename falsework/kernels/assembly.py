@@ -5,7 +5,7 @@ the node's internal moment: zero at equilibrium, unless a moment is applied ther
 """
 
 from falsework.kernels.beam import basic_response, restart
-from falsework.kernels.compile import inlined, kernel
+from falsework.kernels.compile import helper, kernel
 from falsework.kernels.corotation import add_forces, corotate, stretched_chord
 from falsework.kernels.elastic_beam import never_yielded_response
 from falsework.kernels.law import book, respond
@@ -26,7 +26,7 @@ ALL_CONVERGED = -1
 _EASING = 4  # stages in which a beam that failed to converge gets its bowing back
 
 
-@inlined
+@helper
 def _add_quarter(block: Floats, row: int, column: int, sign: float, work: Record, i: int, j: int) -> None:
     """Add the symmetric part of the jacobian's 3 × 3 block at (i, j) to `block` at (row, column)."""
     for a in range(3):
@@ -34,7 +34,7 @@ def _add_quarter(block: Floats, row: int, column: int, sign: float, work: Record
             block[row + a, column + b] += sign * 0.5 * (work.jacobian[i + a, j + b] + work.jacobian[j + b, i + a])
 
 
-@inlined
+@helper
 def _add_block(block: Floats, work: Record, row_end: int, column_end: int) -> None:
     """The first end's translation shortens the chord, and the second's lengthens it."""
     row_sign, column_sign = 2.0 * row_end - 1, 2.0 * column_end - 1
@@ -44,7 +44,7 @@ def _add_block(block: Floats, work: Record, row_end: int, column_end: int) -> No
     _add_quarter(block, 3, 3, 1.0, work, 3 + 3 * row_end, 3 + 3 * column_end)
 
 
-@inlined
+@helper
 def _scatter_beam(beam: Record, work: Record, diagonal: Integers, matrix: Floats) -> None:
     later = int(beam.nodes[1] > beam.nodes[0])
     _add_block(matrix[diagonal[beam.nodes[0]]], work, 0, 0)
@@ -52,7 +52,7 @@ def _scatter_beam(beam: Record, work: Record, diagonal: Integers, matrix: Floats
     _add_block(matrix[beam.slot], work, later, 1 - later)
 
 
-@inlined
+@helper
 def _has_yielded(state: Record) -> bool:
     return state.plastic_strain[0] + state.plastic_strain[1] + state.plastic_strain[2] != 0
 
@@ -88,12 +88,16 @@ def add_beams(
         section = sections[beam.section]
         plain = not beam.jointed and not (_has_yielded(old) or _has_yielded(new))
         solved = plain and never_yielded_response(beam, section, old, new, work)
-        if not (solved or basic_response(beam, section, fibres, laws, old, new, before, after, work, 1.0)):
-            restart(old, new)
-            for stage in range(_EASING + 1):
-                share = (stage / _EASING) ** 2
-                if not basic_response(beam, section, fibres, laws, old, new, before, after, work, share):
-                    return index
+        stage = -1  # the whole problem first; if that fails, stages 0 to _EASING
+        while not solved:
+            share = 1.0 if stage < 0 else (stage / _EASING) ** 2
+            if basic_response(beam, section, fibres, laws, old, new, before, after, work, share):
+                solved = stage < 0 or stage == _EASING
+            elif stage < 0:
+                restart(old, new)
+            else:
+                return index
+            stage += 1
         add_forces(beam, frame, new.q, force, work)
         _scatter_beam(beam, work, diagonal, matrix)
     return ALL_CONVERGED

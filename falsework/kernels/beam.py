@@ -7,7 +7,7 @@ the same basic forces q. It starts from the last trial.
 
 from falsework.kernels.blocks import invert_symmetric
 from falsework.kernels.bowing import add_bowing
-from falsework.kernels.compile import helper, inlined
+from falsework.kernels.compile import helper
 from falsework.kernels.law import book, direction, radial_matrix, respond
 from falsework.kernels.layout import RIGID, STATIONS, Floats, Record, Records
 from falsework.kernels.section import elastic_response, fibre_response, outer_strain
@@ -18,23 +18,23 @@ MAX_EVALUATIONS = 120
 _SLOPE_LEFT = 0.3  # a line search ends once the slope has fallen to this share
 
 
-@inlined
+@helper
 def _station(station: int, length: float) -> tuple[float, float, float]:
     """The station's share of the length, and its moment per unit moment at the first and second end."""
     return length * (2 / 3 if station == 1 else 1 / 6), station / 2 - 1, station / 2
 
 
-@inlined
+@helper
 def _section_forces(q: Floats, b1: float, b2: float) -> Vector:
     return q[0], b1 * q[2] + b2 * q[3], b1 * q[4] + b2 * q[5]
 
 
-@inlined
+@helper
 def _basic_index(end: int, component: int) -> int:
     return component if component < 2 else 2 * component - 2 + end
 
 
-@inlined
+@helper
 def _evaluate_sections(
     beam: Record,
     section: Record,
@@ -66,7 +66,7 @@ def _evaluate_sections(
             set_at(work.flexibility[station], row, 0, flexibility[row])
 
 
-@inlined
+@helper
 def _evaluate_joint(end: int, radial: int, laws: Records, old: Record, new: Record, work: Record) -> None:
     used_elsewhere, new.usage = new.usage, 0.0
     work.joint_flexibility[end, 4] = 0.0
@@ -92,7 +92,7 @@ def _evaluate_joint(end: int, radial: int, laws: Records, old: Record, new: Reco
     new.usage = max(new.usage, used_elsewhere)
 
 
-@inlined
+@helper
 def _joint_correction(end: int, a: int, q: Floats, work: Record) -> float:
     """The deformation that would bring component `a` of a joint to the basic forces."""
     change = work.joint_flexibility[end, a] * (q[_basic_index(end, a)] - work.joint_force[end, a])
@@ -101,14 +101,14 @@ def _joint_correction(end: int, a: int, q: Floats, work: Record) -> float:
     return change
 
 
-@inlined
+@helper
 def _strain_correction(station: int, b1: float, b2: float, q: Floats, work: Record) -> Vector:
     f = work.flexibility[station]
     unbalanced = subtract(_section_forces(q, b1, b2), vector_at(work.stress, station, 0))
     return times((vector_at(f, 0, 0), vector_at(f, 1, 0), vector_at(f, 2, 0)), unbalanced)
 
 
-@inlined
+@helper
 def _linearise(beam: Record, section: Record, bowing: float, old: Record, new: Record, work: Record) -> None:
     """Fill the lower triangle of the flexibility (`work.k`), and the deformation that is still missing."""
     f, gap, q, L = work.k, work.gap, new.q, beam.length
@@ -144,7 +144,7 @@ def _linearise(beam: Record, section: Record, bowing: float, old: Record, new: R
         f[4 + end, 2 + end] += work.joint_flexibility[end, 4]
 
 
-@inlined
+@helper
 def _correct(beam: Record, section: Record, laws: Records, old: Record, new: Record, work: Record) -> float:
     """Update q and choose the step in strains and joints; return the correction's energy over the element's."""
     q, L = new.q, beam.length
@@ -189,7 +189,7 @@ def _slope(length: float, old: Record, new: Record, work: Record) -> float:
     return slope
 
 
-@inlined
+@helper
 def _move(share: float, new: Record, work: Record) -> None:
     for station in range(STATIONS):
         add_at(new.strain, station, 0, scale(share, vector_at(work.strain_step, station, 0)))
@@ -198,7 +198,7 @@ def _move(share: float, new: Record, work: Record) -> None:
             new.joint[end, a] += share * work.joint_step[end, a]
 
 
-@inlined
+@helper
 def restart(old: Record, new: Record) -> None:
     """Start the next iteration from the committed state."""
     for i in range(6):

@@ -9,14 +9,14 @@ a Padé form of the stability functions. Plastic curvature is left out on purpos
 spreading it as a cubic would make a hinge buckle by itself.
 """
 
-from falsework.kernels.compile import inlined
+from falsework.kernels.compile import helper
 from falsework.kernels.layout import Floats
 
 UNIFORM_POLE, SKEW_POLE = 1 / 10, 1 / 42  # c over L² / EI
 _NEAREST_TO_POLE = -0.9  # of c N; beyond it g goes on as a parabola
 
 
-@inlined
+@helper
 def amplified(N: float, c: float) -> tuple[float, float, float]:
     """g and its first two derivatives."""
     held = max(N, _NEAREST_TO_POLE / c)
@@ -25,7 +25,7 @@ def amplified(N: float, c: float) -> tuple[float, float, float]:
     return held * inverse + (slope + curve * beyond / 2) * beyond, slope + curve * beyond, curve
 
 
-@inlined
+@helper
 def add_bowing(L: float, EI: float, bow: float, share: float, first: int, q: Floats, gap: Floats, f: Floats) -> float:
     """Take ∂Ψ/∂q from `gap` and add ∂²Ψ/∂q² to `f`, for the moments q[first] and q[first + 1].
 

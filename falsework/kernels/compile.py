@@ -50,10 +50,9 @@ def kernel(function: Function) -> Function:
 
 
 def helper(function: Function) -> Function:
-    """Make a function callable from kernels. Called from Python it runs uncompiled."""
-    return cast(Function, register_jitable(**_OPTIONS)(function))
+    """Make a function callable from kernels. Called from Python it runs uncompiled.
 
-
-def inlined(function: Function) -> Function:
-    """As `helper`, for one that is short or hot enough to be compiled into its callers."""
+    It is always inlined. Otherwise the process that compiles would call its own copy, which rounds differently
+    from the copy in the cache, and one seed would not give one table.
+    """
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))

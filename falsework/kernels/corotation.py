@@ -7,7 +7,7 @@ are the nodes' rotations relative to it. Forces work on the chord Δ = x2 − x1
 import math
 from typing import NamedTuple
 
-from falsework.kernels.compile import helper, inlined
+from falsework.kernels.compile import helper
 from falsework.kernels.layout import JACOBIAN_COLUMNS, Floats, Record
 from falsework.kernels.rotations import (
     axes_of,
@@ -46,7 +46,7 @@ class Corotation(NamedTuple):
     p2: Vector
 
 
-@inlined
+@helper
 def stretched_chord(element: Record, displacement: Floats) -> tuple[Vector, float, float]:
     """The chord's direction, length and extension; the last without subtracting nearly equal lengths."""
     initial = element.chord[0], element.chord[1], element.chord[2]
@@ -73,23 +73,23 @@ def corotate(beam: Record, displacement: Floats, rotation: Floats, v: Floats) ->
     return Corotation(axes, length, theta1, theta2, p1, p2)
 
 
-@inlined
+@helper
 def _stiffness_row(k: Floats, i: int) -> _Row:
     """Torsion is not coupled to the rest, so it is left out."""
     return k[i, 0], k[i, 2], k[i, 3], k[i, 4], k[i, 5]
 
 
-@inlined
+@helper
 def _row_times(row: _Row, axial: float, d1: Vector, d2: Vector) -> float:
     return row[0] * axial + row[1] * d1[1] + row[2] * d2[1] + row[3] * d1[2] + row[4] * d2[2]
 
 
-@inlined
+@helper
 def _unit(j: int, first: int) -> Vector:
     return 1.0 * (j == first), 1.0 * (j == first + 1), 1.0 * (j == first + 2)
 
 
-@inlined
+@helper
 def _set_column(work: Record, first: int, j: int, a: Vector) -> None:
     work.jacobian[first, j], work.jacobian[first + 1, j], work.jacobian[first + 2, j] = a
 

@@ -7,7 +7,7 @@ N is left to iterate on.
 from typing import NamedTuple
 
 from falsework.kernels.bowing import SKEW_POLE, UNIFORM_POLE, amplified
-from falsework.kernels.compile import helper, inlined
+from falsework.kernels.compile import helper
 from falsework.kernels.layout import Record
 from falsework.kernels.section import outer_strain
 from falsework.kernels.vectors import set_at
@@ -27,7 +27,7 @@ class _Shape(NamedTuple):
     energy: float
 
 
-@inlined
+@helper
 def _shape(N: float, EI: float, arm: float, weight: float, pole: float, rotation: float, bow: float) -> _Shape:
     """rotation = arm × (κ − bow) − 2 g weight κ / EI, where κ includes the bow."""
     g, g1, g2 = amplified(N, pole / EI)

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from falsework.kernels.compile import helper, inlined
+from falsework.kernels.compile import helper
 from falsework.kernels.layout import Record
 
 
@@ -16,7 +16,7 @@ class Response(NamedTuple):
     usage: float
 
 
-@inlined
+@helper
 def respond(law: Record, stretch: float, travel: float, carried: float) -> Response:
     """The response to `stretch` ≥ 0 from the committed set, given the committed plastic `travel` and force."""
     if stretch < law.play:
@@ -54,25 +54,25 @@ def _return_to_strength(law: Record, force: float, travel: float, carried: float
         segment += 1
 
 
-@inlined
+@helper
 def _slope(law: Record, segment: int) -> float:
     return (law.strength[segment + 1] - law.strength[segment]) / (law.travel[segment + 1] - law.travel[segment])
 
 
-@inlined
+@helper
 def direction(a: float, b: float) -> tuple[float, float, float]:
     """The size of (a, b) and its unit vector."""
     size = math.sqrt(a * a + b * b)
     return (size, a / size, b / size) if size > 1e-100 else (0.0, 1.0, 0.0)
 
 
-@inlined
+@helper
 def radial_matrix(along: float, across: float, a: float, b: float) -> tuple[float, float, float]:
     """The aa, bb and ab terms of the 2 × 2 matrix with these principal values along and across (a, b)."""
     return along * a * a + across * b * b, along * b * b + across * a * a, (along - across) * a * b
 
 
-@inlined
+@helper
 def book(state: Record, law: Record, response: Response) -> None:
     """Add a spring's energies and usage to its element's report."""
     state.elastic += response.elastic

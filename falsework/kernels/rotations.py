@@ -2,19 +2,19 @@
 
 import math
 
-from falsework.kernels.compile import helper, inlined
+from falsework.kernels.compile import helper
 from falsework.kernels.layout import Floats
 from falsework.kernels.vectors import Matrix, Vector, add, cross, dot, scale
 
 Quaternion = tuple[float, float, float, float]
 
 
-@inlined
+@helper
 def quaternion_at(rows: Floats, row: int) -> Quaternion:
     return rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 3]
 
 
-@inlined
+@helper
 def compose(a: Quaternion, b: Quaternion) -> Quaternion:
     """The rotation b followed by a."""
     return (
@@ -25,7 +25,7 @@ def compose(a: Quaternion, b: Quaternion) -> Quaternion:
     )
 
 
-@inlined
+@helper
 def quaternion_of(theta: Vector) -> Quaternion:
     square = dot(theta, theta)
     if square < 1e-3:
@@ -37,7 +37,7 @@ def quaternion_of(theta: Vector) -> Quaternion:
     return cosine, sinc * theta[0], sinc * theta[1], sinc * theta[2]
 
 
-@inlined
+@helper
 def axes_of(rotation: Quaternion) -> Matrix:
     """Where the rotation takes the x, y and z axes, one a row."""
     w, x, y, z = rotation
@@ -48,7 +48,7 @@ def axes_of(rotation: Quaternion) -> Matrix:
     )
 
 
-@inlined
+@helper
 def rotation_vector(axes: Matrix) -> Vector:
     """The rotation, under half a turn, that takes the x, y and z axes to the rows of `axes`."""
     x, y, z = axes
@@ -72,20 +72,20 @@ def spin_coefficients(theta: Vector) -> tuple[float, float]:
     return (1 - half_cot) / square, (half_cot + (half / math.sin(half)) ** 2 - 2) / square**2
 
 
-@inlined
+@helper
 def vector_change(theta: Vector, eta: float, spin: Vector) -> Vector:
     """δθ = T⁻¹(θ) δw: how a spin changes the rotation vector."""
     turned = cross(theta, spin)
     return add(add(spin, scale(-0.5, turned)), scale(eta, cross(theta, turned)))
 
 
-@inlined
+@helper
 def spin_moment(theta: Vector, eta: float, moment: Vector) -> Vector:
     """T⁻ᵀ(θ) m: the moment that works on spins, from the one that works on the rotation vector."""
     return vector_change(scale(-1.0, theta), eta, moment)
 
 
-@inlined
+@helper
 def spin_moment_change(theta: Vector, eta: float, mu: float, m: Vector, d_theta: Vector, d_m: Vector) -> Vector:
     """The variation of `spin_moment`."""
     turned, d_turned = cross(theta, m), add(cross(d_theta, m), cross(theta, d_m))

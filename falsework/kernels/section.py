@@ -2,12 +2,12 @@
 
 import math
 
-from falsework.kernels.compile import helper, inlined
+from falsework.kernels.compile import helper
 from falsework.kernels.layout import Floats, Record
 from falsework.kernels.vectors import Matrix, Vector, dot
 
 
-@inlined
+@helper
 def outer_strain(section: Record, strain: Vector) -> float:
     """The largest strain anywhere on the section."""
     axial, about_y, about_z = strain
@@ -15,7 +15,7 @@ def outer_strain(section: Record, strain: Vector) -> float:
     return abs(axial) + bending + section.half_depth * abs(about_y) + section.half_width * abs(about_z)
 
 
-@inlined
+@helper
 def elastic_response(section: Record, strain: Vector) -> tuple[Vector, Matrix, float]:
     """Forces, flexibility and stored energy per length of a section that has never yielded."""
     stress = section.EA * strain[0], section.EIy * strain[1], section.EIz * strain[2]
@@ -63,7 +63,7 @@ def fibre_response(
     return (N, My, Mz), _symmetric_inverse(k00, k01, k02, k11, k12, k22), stored, work, largest
 
 
-@inlined
+@helper
 def _symmetric_inverse(k00: float, k01: float, k02: float, k11: float, k12: float, k22: float) -> Matrix:
     """By elimination: cofactors lose too many digits when one fibre alone is elastic."""
     a, b = k01 / k00, k02 / k00

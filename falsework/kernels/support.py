@@ -1,6 +1,6 @@
 """Springs between a node and the ground, and the baseplate."""
 
-from falsework.kernels.compile import helper, inlined
+from falsework.kernels.compile import helper
 from falsework.kernels.law import book, direction, radial_matrix, respond
 from falsework.kernels.layout import MIN_HARDENING, RIGID, Floats, Record, Records
 
@@ -39,7 +39,7 @@ def support_response(support: Record, laws: Records, old: Record, new: Record, v
         _add_baseplate(support, old.broken, new, v, k)
 
 
-@inlined
+@helper
 def _add_baseplate(plate: Record, broken: int, new: Record, v: Floats, k: Floats) -> None:
     """A plate that rocks by r ≥ 0 on an edge at distance e, lifting the leg by e r.
 

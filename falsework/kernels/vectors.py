@@ -2,65 +2,65 @@
 
 import math
 
-from falsework.kernels.compile import inlined
+from falsework.kernels.compile import helper
 from falsework.kernels.layout import Floats
 
 Vector = tuple[float, float, float]
 Matrix = tuple[Vector, Vector, Vector]
 
 
-@inlined
+@helper
 def vector_at(rows: Floats, row: int, first: int) -> Vector:
     return rows[row, first], rows[row, first + 1], rows[row, first + 2]
 
 
-@inlined
+@helper
 def add_at(rows: Floats, row: int, first: int, a: Vector) -> None:
     rows[row, first] += a[0]
     rows[row, first + 1] += a[1]
     rows[row, first + 2] += a[2]
 
 
-@inlined
+@helper
 def set_at(rows: Floats, row: int, first: int, a: Vector) -> None:
     rows[row, first], rows[row, first + 1], rows[row, first + 2] = a
 
 
-@inlined
+@helper
 def add(a: Vector, b: Vector) -> Vector:
     return a[0] + b[0], a[1] + b[1], a[2] + b[2]
 
 
-@inlined
+@helper
 def subtract(a: Vector, b: Vector) -> Vector:
     return a[0] - b[0], a[1] - b[1], a[2] - b[2]
 
 
-@inlined
+@helper
 def scale(factor: float, a: Vector) -> Vector:
     return factor * a[0], factor * a[1], factor * a[2]
 
 
-@inlined
+@helper
 def dot(a: Vector, b: Vector) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-@inlined
+@helper
 def cross(a: Vector, b: Vector) -> Vector:
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
-@inlined
+@helper
 def unit(a: Vector) -> Vector:
     return scale(1.0 / math.sqrt(dot(a, a)), a)
 
 
-@inlined
+@helper
 def times(m: Matrix, a: Vector) -> Vector:
     return dot(m[0], a), dot(m[1], a), dot(m[2], a)
 
 
-@inlined
+@helper
 def transposed_times(m: Matrix, a: Vector) -> Vector:
     return add(add(scale(a[0], m[0]), scale(a[1], m[1])), scale(a[2], m[2]))
