@@ -19,6 +19,8 @@ def test_a_name_takes_its_released_arguments(path):
     assert found is not None
     if not released:
         return
+    if hasattr(found, "model_rebuild"):
+        found.model_rebuild()  # a table has its signature only once it is built
     now = inspect.signature(found).parameters
     in_order = [name for name in released if not name.startswith("*")]
     assert [name for name, one in now.items() if one.kind != one.KEYWORD_ONLY][: len(in_order)] == in_order
