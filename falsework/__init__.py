@@ -6,11 +6,16 @@
 'collapsed'
 """
 
+import sys
 from importlib import import_module
 from typing import Any
 
 from falsework.errors import InputError, MechanismError, SolverError
+from falsework.moved import MovedModules
 from falsework.version import __version__
+
+# First, or `tables.cells` would be found in `reading` and loaded a second time.
+sys.meta_path.insert(0, MovedModules())
 
 # Names are imported when first used, so that `falsework --help` loads no numerical library.
 _HOMES = {
@@ -19,7 +24,7 @@ _HOMES = {
         *("Pressure", "Pour", "Wind", "SideLoad", "BaseSettlement", "LegImpact"),
         *("Loss", "Missing", "Weakened", "Bent"),
     ),
-    "model.files": ("load", "to_toml", "from_toml"),
+    "reading.files": ("load", "to_toml", "from_toml"),
     "model.frame": (
         *("Frame", "Node", "Member", "Support", "Springs", "Load", "MemberLoad", "Settlement"),
         *("Event", "Impact", "Monitor"),
@@ -34,20 +39,20 @@ _HOMES = {
     "reliability.frame_paths": ("failure_paths",),
     "reliability.redundancy": ("redundancy",),
     "report.document": ("write_report",),
-    "report.drawing": ("draw_model",),
+    "figures.drawing": ("draw_model",),
     "results.export": ("export",),
     "results.result": ("Result", "read"),
-    "studies.executor": ("Executor",),
-    "studies.folder": ("Study", "read_study"),
+    "running.executor": ("Executor",),
+    "running.folder": ("Study", "read_study"),
     "studies.hazards": ("hazards",),
     "studies.montecarlo": ("montecarlo",),
     "studies.risk": ("risk", "net_value"),
     "studies.robustness": ("robustness",),
     "studies.sweep": ("sweep",),
-    "tables.curves": ("read_curve",),
-    "tables.histories": ("indices_from_table",),
-    "tables.law_fit": ("fit_law",),
-    "tables.survey": ("read_survey",),
+    "reading.curves": ("read_curve",),
+    "results.histories": ("indices_from_table",),
+    "reading.law_fit": ("fit_law",),
+    "reading.survey": ("read_survey",),
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from falsework.errors import InputError, SolverError
 from falsework.mesh.build import build_mesh
-from falsework.model.files import Source, load
+from falsework.reading.files import Source, load
 from falsework.results.recorder import Recorder
 from falsework.results.result import Result
 from falsework.results.summary import OVERTURNING, Ending, summarise

@@ -1,7 +1,7 @@
 """Rewrite the validation pages' tables and the figures in results/validation: `python -m validation.regenerate`."""
 
-from falsework.report.figures import plot_deformed_shape
-from falsework.report.paper_figures import save_paper_figures
+from falsework.figures.paper_figures import save_paper_figures
+from falsework.figures.result import plot_deformed_shape
 from falsework.studies import paper
 from validation import benchmark_table, generated_towers, sensitivity
 from validation.pages import ROOT, markdown_table, rewrite

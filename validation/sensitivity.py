@@ -3,9 +3,9 @@
 from matplotlib.figure import Figure
 
 import falsework
-from falsework.model.files import BUILT_IN, to_data
+from falsework.figures.axes import BLUE, RED, canvas
 from falsework.model.merge import value_at
-from falsework.report.axes import BLUE, RED, canvas
+from falsework.reading.files import BUILT_IN, to_data
 
 NUMERICAL = {
     "`analysis.refine = 2`": {"analysis.refine": 2},

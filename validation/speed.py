@@ -20,7 +20,7 @@ from multiprocessing import get_context
 from statistics import geometric_mean, median
 
 import falsework
-from falsework.model.files import from_data, to_data
+from falsework.reading.files import from_data, to_data
 from validation.pages import ROOT, markdown_table, rewrite
 
 PAGE = "docs/performance.md"

@@ -7,7 +7,7 @@ import pytest
 from typer.testing import CliRunner
 
 from falsework.cli import app
-from falsework.model.files import BUILT_IN, load
+from falsework.reading.files import BUILT_IN, load
 from falsework.studies.paper import compare_with_paper, published
 from validation.sensitivity import NUMERICAL, answer
 

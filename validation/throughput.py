@@ -12,7 +12,7 @@ import tempfile
 import time
 
 import falsework
-from falsework.model.realise import model_at, random_vector, with_default_random
+from falsework.reliability.realise import model_at, random_vector, with_default_random
 
 SEED = 1
 TARGET = 0.9

@@ -87,7 +87,7 @@ def main(figure: str | None = None) -> None:
             f"{tree.i_r2(COST_RATIO):8.4f}{len(tree.nodes):7}{tree.calls:8}{tree.seconds:9.2f}"
         )
         if figure and method == "branch-and-bound":
-            from falsework.report.failure_tree import draw_failure_tree
+            from falsework.figures.failure_tree import draw_failure_tree
 
             draw_failure_tree(tree).savefig(figure, dpi=100)
 

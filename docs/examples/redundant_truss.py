@@ -6,8 +6,8 @@ Run ``python docs/examples/redundant_truss.py [TREE.png]``.
 import sys
 from pathlib import Path
 
+from falsework.figures.failure_tree import draw_failure_tree
 from falsework.reliability.frame_paths import failure_paths
-from falsework.report.failure_tree import draw_failure_tree
 
 TRUSS = Path(__file__).with_name("ten-bar.toml")
 

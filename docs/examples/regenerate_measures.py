@@ -7,9 +7,9 @@ Run ``python docs/examples/regenerate_measures.py [DIR]``. It takes minutes, unl
 import sys
 from pathlib import Path
 
+from falsework.figures.study_style import save_figure
 from falsework.reliability.redundancy import redundancy
 from falsework.report.measures import basis_lines, deflection_figure, measure_rows
-from falsework.report.study_style import save_figure
 from falsework.studies.robustness import robustness
 
 ROOT = Path(__file__).parents[2]

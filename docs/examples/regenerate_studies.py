@@ -18,7 +18,7 @@ from pathlib import Path
 import pandas as pd
 import psutil
 
-from falsework.studies.folder import Study, read_study
+from falsework.running.folder import Study, read_study
 from falsework.studies.wording import study_lines, table_lines
 from validation.pages import ROOT, with_section
 

@@ -33,8 +33,8 @@ def check(
     as_json: JsonOption = False,
 ) -> None:
     """Validate a model; give its size, weight and elastic buckling factor; and draw it."""
-    from falsework.model.overview import overview
-    from falsework.model.plausibility import implausible_values
+    from falsework.expand.overview import overview
+    from falsework.reading.plausibility import implausible_values
     from falsework.results.atomic import check_writable
 
     model = load_model(source, settings)
@@ -53,7 +53,7 @@ def check(
     except InputError as error:
         refusal = error  # the drawing is the quickest way to see what is missing
     if draw:
-        from falsework.report.drawing import save_drawing
+        from falsework.figures.drawing import save_drawing
 
         save_drawing(model, output, mode)
     if mode is None:

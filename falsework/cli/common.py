@@ -12,7 +12,7 @@ import typer
 from falsework.errors import InputError
 
 if TYPE_CHECKING:
-    from falsework.model.files import Model
+    from falsework.reading.files import Model
 
 ModelArgument = Annotated[str, typer.Argument(metavar="MODEL", help="A2, A4, A2m, or a tower or frame file.")]
 SetOption = Annotated[
@@ -26,8 +26,8 @@ JsonOption = Annotated[
 
 def load_model(source: str, settings: list[str] | None) -> "Model":
     """Load a model with its `--set` values, and warn of implausible ones."""
-    from falsework.model.files import load, parse_value
-    from falsework.model.plausibility import implausible_values
+    from falsework.reading.files import load, parse_value
+    from falsework.reading.plausibility import implausible_values
 
     overrides = {}
     for setting in settings or ():

@@ -27,7 +27,7 @@ def indices(
     The columns are time, damage and, for each level N from 1 at the top, internal_N, kinetic_above_N, capacity_N,
     weight_above_N and height_N; load_factor and failed_count are optional. A heading may give its unit: damage (kJ).
     """
-    from falsework.tables.histories import indices_from_table
+    from falsework.results.histories import indices_from_table
 
     found = indices_from_table(
         table,

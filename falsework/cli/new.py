@@ -13,7 +13,7 @@ def new(
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Write a commented tower file to start from."""
-    from falsework.model.files import data_folder
+    from falsework.reading.files import data_folder
     from falsework.results.atomic import check_writable, replacing
 
     if file.name and not file.suffix:  # a bare name could be taken for a built-in model's

@@ -76,8 +76,8 @@ def baker(
     as_json: _Json = False,
 ) -> None:
     """Redraw the parallel-system studies of Baker, Schubert and Faber (2008), Figs. 5 to 9."""
+    from falsework.figures.baker import save_baker_figures
     from falsework.reliability.baker_studies import baker_studies
-    from falsework.report.baker import save_baker_figures
 
     table = output / "baker.csv"
     try:

@@ -81,8 +81,8 @@ def redundancy(
         seed=seed,
     )
     if output:
-        from falsework.report.measures import deflection_figure
-        from falsework.report.study_style import save_figure
+        from falsework.figures.redundancy import deflection_figure
+        from falsework.figures.study_style import save_figure
 
         save_figure(deflection_figure(found), output)
     if as_json:
@@ -92,7 +92,7 @@ def redundancy(
 
 
 def _print_redundancy(found: dict[str, Any]) -> None:
-    from falsework.report.measures import load_text
+    from falsework.studies.measure_wording import load_text
 
     print(f"{found['name']}: the degree of indeterminacy is {found['degree']}.")
     print_pairs(
@@ -160,8 +160,8 @@ def failure_paths(
     warn(warnings := sway_warnings(model, tree, load))
     least, most = tree.p_failure_bounds
     if output:
-        from falsework.report.failure_tree import draw_failure_tree
-        from falsework.report.study_style import save_figure
+        from falsework.figures.failure_tree import draw_failure_tree
+        from falsework.figures.study_style import save_figure
 
         save_figure(draw_failure_tree(tree), output)
     found: dict[str, Any] = {

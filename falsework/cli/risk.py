@@ -35,8 +35,8 @@ def risk(
         raise InputError(f"{output}: end the name in .png, .svg, .pdf or .csv")
 
     from falsework.results.atomic import check_writable
+    from falsework.running.folder import read_study
     from falsework.studies import wording
-    from falsework.studies.folder import read_study
     from falsework.studies.risk import net_value, risk
 
     studies = [read_study(path) for path in (folder, other) if path]

@@ -43,7 +43,7 @@ def robustness(
     """Put every paper's robustness measure beside I_R and F_R, for one structure or several."""
     models = [load_model(source, settings) for source in sources]
 
-    from falsework.report.measures import INTERVALS, basis_lines, measure_rows
+    from falsework.studies.measure_wording import INTERVALS, basis_lines, measure_rows
     from falsework.studies.robustness import robustness
 
     with progress() as observer:

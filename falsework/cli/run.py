@@ -41,7 +41,7 @@ def run(
     as_json: JsonOption = False,
 ) -> None:
     """Load a tower or frame to collapse, and give its strength and robustness."""
-    from falsework.model.plausibility import implausible_values
+    from falsework.reading.plausibility import implausible_values
     from falsework.results import wording
     from falsework.results.atomic import check_writable
 

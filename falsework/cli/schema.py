@@ -21,7 +21,7 @@ def schema(
 ) -> None:
     """Give the JSON Schema of a model file, so that an editor can complete and check it."""
     from falsework.errors import InputError
-    from falsework.model.schema import json_schema
+    from falsework.reading.schema import json_schema
     from falsework.results.atomic import replacing
 
     text = json.dumps(json_schema(kind.value), indent=1)

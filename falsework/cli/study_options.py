@@ -14,8 +14,8 @@ from falsework.cli.common import announce_compilation, print_json, warn
 from falsework.errors import SolverError
 
 if TYPE_CHECKING:
-    from falsework.studies.executor import Observer, Tally
-    from falsework.studies.folder import Study
+    from falsework.running.executor import Observer, Tally
+    from falsework.running.folder import Study
 
 _LOG_SECONDS = 10  # between lines of progress, where there is no terminal for a bar
 LOAD_HELP = 'A pressure, such as "20 kN/m2"; a load factor for a frame, or where another action leads.'

@@ -25,7 +25,7 @@ def validate(
 
     comparison = paper.compare_with_paper()
     if output:
-        from falsework.report.paper_figures import save_paper_figures
+        from falsework.figures.paper_figures import save_paper_figures
 
         save_paper_figures(comparison, output)
     if as_json:

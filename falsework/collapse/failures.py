@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from falsework.collapse.parts import NO_LEVEL, Parts
 from falsework.kernels.layout import Floats
+from falsework.mesh.parts import NO_LEVEL, Parts
 from falsework.solver.breakage import Break
 
 _NAMED_JOINTS = ("cuplok", "spigot", "hook")

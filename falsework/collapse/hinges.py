@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from falsework.collapse.parts import Parts
 from falsework.kernels.layout import Records
 from falsework.kernels.tally import count_yielded
 from falsework.mesh.build import Mesh
+from falsework.mesh.parts import Parts
 
 HINGE_SPACING = 0.15  # of the column's length
 HINGES_TO_FAIL = 3

@@ -3,9 +3,9 @@
 import numpy as np
 
 from falsework.collapse.capacity import column_capacity
-from falsework.collapse.parts import Parts
 from falsework.kernels.layout import RIGID, Floats
 from falsework.mesh.build import Mesh
+from falsework.mesh.parts import Parts
 from falsework.model.interaction import interaction
 
 

@@ -51,3 +51,10 @@ class Table(BaseModel):
                 raise ValueError(f"'{name}' is given twice, in different letter case; keep one")
             matched[name] = value
         return matched
+
+
+def expanded(model: Any) -> Any:
+    """What `to_frame` returns. It is the one place where the types reach for the code that is built on them."""
+    from falsework.expand.frames import to_frame
+
+    return to_frame(model)

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from falsework.model.base import ANY_CASE, Name, Table, suggestion
+from falsework.model.base import ANY_CASE, Name, Table, expanded, suggestion
 from falsework.model.joints import AxialSpring, Baseplate, Joint, RotationSpring
 from falsework.model.random import Random
 from falsework.model.sections import Material, Section
@@ -182,9 +182,7 @@ class Frame(Table):
 
     def to_frame(self) -> "Frame":
         """The frame as it is analysed: each member named in `parts` has tables of its own."""
-        from falsework.model.parts import with_own_parts
-
-        return with_own_parts(self) if self.parts else self
+        return expanded(self)
 
     @model_validator(mode="after")
     def _references_resolve(self) -> Self:

@@ -9,7 +9,7 @@ from falsework.model.base import ANY_CASE, Name, Table, suggestion
 from falsework.model.joints import Law
 from falsework.model.merge import Data, value_at
 from falsework.model.units import Ratio
-from falsework.reliability.variables import Variable
+from falsework.model.variable import Variable
 
 Coefficient = Annotated[Ratio, Field(gt=-1, lt=1)]
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from falsework.model.actions import BaseSettlement, Gradual, LegImpact, LegName, Loss, SideLoad, Sudden, TowerAction
-from falsework.model.base import ANY_CASE, Name, Table
+from falsework.model.base import ANY_CASE, Name, Table, expanded
 from falsework.model.frame import require
 from falsework.model.joints import Baseplate, Joint
 from falsework.model.random import Random
@@ -219,6 +219,4 @@ class Tower(Table):
 
     def to_frame(self) -> "Frame":
         """Expand the tower into its nodes, members, supports and loads."""
-        from falsework.model.expand import expand
-
-        return expand(self)
+        return expanded(self)

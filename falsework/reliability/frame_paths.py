@@ -8,16 +8,20 @@ from typing import Any, NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from falsework.analysis import buckling
 from falsework.errors import InputError, MechanismError, SolverError
 from falsework.kernels.layout import Floats
-from falsework.model.files import Model, Source
-from falsework.model.files import load as load_model
-from falsework.model.realise import model_at, random_vector, with_default_random
+from falsework.reading.files import Model, Source
+from falsework.reading.files import load as load_model
+from falsework.reliability.applied import (
+    applied_load,
+)
 from falsework.reliability.buckling import buckling_reduction
 from falsework.reliability.checks import require_probability
 from falsework.reliability.elastic import ElasticFrame, Loading
 from falsework.reliability.failure_paths import FailurePath, FailureTree, Method, search
 from falsework.reliability.modes import Mode, failure_modes, part_properties
+from falsework.reliability.realise import model_at, random_vector, with_default_random
 from falsework.reliability.variables import RandomVector, Variable
 
 LOAD_FACTOR = "load factor"
@@ -234,7 +238,6 @@ def failure_paths(
         Follow only this many modes from each node. The search may then miss the most probable path, and the tree's
         upper bound on the failure probability does not hold.
     """
-    from falsework.studies.montecarlo import applied_load
 
     model = with_default_random(load_model(model))
     applied = applied_load(model, load, load_cov)
@@ -247,8 +250,6 @@ def failure_paths(
 
 def sway_warnings(model: Model, tree: FailureTree, load: float | str | None = None) -> list[str]:
     """A warning, if elastic buckling of the whole frame is too near for a first-order search to be trusted."""
-    from falsework.analysis import buckling
-    from falsework.studies.montecarlo import applied_load
 
     if all(member.type == "bar" for member in model.to_frame().members):
         return []

@@ -8,10 +8,14 @@ from threadpoolctl import threadpool_limits
 
 from falsework.errors import InputError
 from falsework.kernels.layout import Floats, Integers
-from falsework.model.files import Model, Source
-from falsework.model.files import load as load_model
 from falsework.model.tower import Tower
+from falsework.reading.files import Model, Source
+from falsework.reading.files import load as load_model
 from falsework.reliability import indices
+from falsework.reliability.applied import (
+    load_factor_of,
+    pressure_leads,
+)
 from falsework.reliability.elastic import OUT_OF_PLANE, ElasticFrame
 from falsework.reliability.removal import Removal, Stage, stiffness_study
 
@@ -111,7 +115,6 @@ def redundancy(
     samples, stiffness_cov, seed
         Repeat the removal this many times, with this scatter in each member's stiffness.
     """
-    from falsework.studies.runs import load_factor_of, pressure_leads
 
     _check(losses, beta, p_member, samples, stiffness_cov, seed)
     model = load_model(model)

@@ -3,9 +3,12 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from falsework.figures import result as figures
+from falsework.figures.axes import KILOJOULE, KILONEWTON
+from falsework.figures.curves import no_fragility
+from falsework.figures.histories import no_capacity, no_failures, no_levels
+from falsework.figures.views import no_leg_loads
 from falsework.model.tower import Tower
-from falsework.report import figures
-from falsework.report.axes import KILOJOULE, KILONEWTON
 from falsework.report.content import (
     Chapter,
     Grid,
@@ -17,11 +20,8 @@ from falsework.report.content import (
     shortened,
     unchecked_inputs,
 )
-from falsework.report.curves import no_fragility
-from falsework.report.histories import no_capacity, no_failures, no_levels
 from falsework.report.inputs import differing_inputs
 from falsework.report.scene import scene
-from falsework.report.views import no_leg_loads
 from falsework.results import wording
 from falsework.results.result import Result
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 
-from falsework.model.files import Model, to_toml
+from falsework.reading.files import Model, to_toml
 from falsework.report.inputs import SOURCES, Input, list_inputs
 
 _MOST_ROWS = 200

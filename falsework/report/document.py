@@ -13,7 +13,7 @@ import jinja2
 from matplotlib.figure import Figure
 
 from falsework.errors import InputError
-from falsework.report import figures
+from falsework.figures import result as figures
 from falsework.report.chapters import MOST_IN_FULL, comparison_chapter, result_chapter
 from falsework.report.content import Chapter, data_uri
 from falsework.results import wording

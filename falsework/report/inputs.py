@@ -6,9 +6,9 @@ from typing import Any, NamedTuple, get_args
 
 from pydantic import BaseModel
 
-from falsework.model.files import Model
 from falsework.model.joints import Joint, Law
 from falsework.model.settings import Provenance
+from falsework.reading.files import Model
 
 SOURCES = {
     "measured": "measured on site or in a test",

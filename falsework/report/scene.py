@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from falsework.report.axes import KILOJOULE
-from falsework.report.views import DAMAGE_COLOURS, failure_places, first_view, magnification
+from falsework.figures.axes import KILOJOULE
+from falsework.figures.views import DAMAGE_COLOURS, failure_places, first_view, magnification
 from falsework.results.result import Result
 from falsework.results.wording import load_text
 

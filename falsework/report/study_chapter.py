@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from falsework.figures.study_figures import study_figures
 from falsework.report.content import (
     Chapter,
     Grid,
@@ -17,9 +18,8 @@ from falsework.report.content import (
     shortened,
     unchecked_inputs,
 )
-from falsework.report.study_figures import study_figures
 from falsework.results.wording import load_text
-from falsework.studies.folder import Study, read_study
+from falsework.running.folder import Study, read_study
 from falsework.studies.wording import failure_lines, study_lines
 
 Row = dict[str, Any]

@@ -9,8 +9,8 @@ from falsework.collapse.chain import Chain
 from falsework.collapse.failures import FailureLog
 from falsework.collapse.hinges import HingeFinder
 from falsework.collapse.levels import Levels
-from falsework.collapse.parts import Parts
 from falsework.kernels.layout import Floats
+from falsework.mesh.parts import Parts
 from falsework.model.frame import DOFS
 from falsework.results.schema import BALANCE
 from falsework.results.shapes import Shapes

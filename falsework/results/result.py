@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from falsework.errors import InputError
 from falsework.model.base import suggestion
-from falsework.model.files import Model, from_toml, to_toml
+from falsework.reading.files import Model, from_toml, to_toml
 from falsework.results.schema import DATASETS, LEVEL_ENERGIES, PART_ENERGIES
 
 if TYPE_CHECKING:

@@ -7,10 +7,10 @@ import numpy as np
 
 from falsework.collapse.chain import find_collapse
 from falsework.collapse.indices import fragility_history, robustness_index, weighted_damage
-from falsework.model.files import Model
-from falsework.model.plausibility import implausible_values
 from falsework.model.tower import Tower
 from falsework.model.units import GRAVITY, TONNES_PER_MM3
+from falsework.reading.files import Model
+from falsework.reading.plausibility import implausible_values
 from falsework.results.recorder import Recorder
 
 OVERTURNING = "overturning"

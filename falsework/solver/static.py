@@ -7,11 +7,11 @@ from typing import Literal
 
 import numpy as np
 
-from falsework.collapse.parts import Parts
 from falsework.errors import InputError
 from falsework.kernels.layout import Floats
 from falsework.mesh.build import Mesh, build_mesh
-from falsework.model.files import Source, load
+from falsework.mesh.parts import Parts
+from falsework.reading.files import Source, load
 from falsework.solver.equilibrium import Equilibrium, Level, Step
 from falsework.solver.linear import LinearModel
 from falsework.solver.path import PathRecorder, StaticPath, Status

@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from falsework.reliability.applied import (
+    AppliedLoad,
+)
 from falsework.reliability.indices import reliability_index
 from falsework.reliability.variables import Array, Variable
 from falsework.studies.curve import Curve
 from falsework.studies.statistics import DAMAGE_STATES, Z_95, binomial_interval, finite, mean_interval
 
-AppliedLoad = Variable | float  # as a load factor
 _GRID_POINTS = 201
 _CELLS = 64  # of load, between a run's first damage and its strength
 _FEW_RUNS = 10

@@ -10,12 +10,18 @@ from typing import Any
 import pandas as pd
 
 from falsework.errors import InputError, SolverError
-from falsework.model.files import Model, Source, load
 from falsework.model.tower import Tower
+from falsework.reading.files import Model, Source, load
+from falsework.reliability.applied import (
+    Load,
+    load_factor_of,
+    split_limit,
+)
+from falsework.running.executor import Executor, Observer
+from falsework.running.folder import Folder, Study, claim, fingerprint, release
 from falsework.studies import runs as shared
-from falsework.studies.executor import Executor, Observer
-from falsework.studies.folder import Folder, Study, claim, fingerprint, finish, release
-from falsework.studies.runs import Job, Load, Run
+from falsework.studies.finish import finish
+from falsework.studies.runs import Job, Run
 from falsework.studies.scenarios import (
     INTACT,
     Scenario,
@@ -54,8 +60,8 @@ def hazards(
         held, or else half of the intact strength.
     """
     given, folder, executor = load(model), Path(output), Executor(workers, scheduler, observer)
-    base, limit = shared.split_limit(given)
-    stated = limit if at is None else shared.load_factor_of(base, at, "at")
+    base, limit = split_limit(given)
+    stated = limit if at is None else load_factor_of(base, at, "at")
     cases = _cases(base, lose, scenarios)
     shared.check_points((case.name, partial(_built, base, case, stated or 0.0)) for case in cases)
     claim(folder, "hazards", given, {"scenarios": fingerprint([case[:2] for case in cases]), "at": stated})

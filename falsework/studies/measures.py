@@ -8,10 +8,11 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from falsework.reliability import indices
+from falsework.reliability.applied import AppliedLoad
 from falsework.reliability.risk import Risk, combine
 from falsework.reliability.variables import Array
 from falsework.studies.curve import Curve
-from falsework.studies.fragility import AppliedLoad, exceedance, has_index, index_under
+from falsework.studies.fragility import exceedance, has_index, index_under
 from falsework.studies.statistics import binomial_interval
 
 _RESAMPLES = 1000

@@ -10,20 +10,24 @@ import numpy as np
 import pandas as pd
 
 from falsework.errors import InputError
-from falsework.model import files
-from falsework.model.files import Model, Source
-from falsework.model.realise import draws, model_at, random_vector, unreached, with_default_random
+from falsework.reading import files
+from falsework.reading.files import Model, Source
+from falsework.reliability.applied import (
+    AppliedLoad,
+    Load,
+    applied_load,
+    split_limit,
+)
+from falsework.reliability.realise import draws, model_at, random_vector, unreached, with_default_random
 from falsework.reliability.variables import Array, Sampling, Variable
+from falsework.running.executor import Executor, Observer
+from falsework.running.folder import Folder, Study, claim, fingerprint
 from falsework.studies import fragility
 from falsework.studies import runs as shared
 from falsework.studies.curve import Curve
-from falsework.studies.executor import Executor, Observer
-from falsework.studies.folder import Folder, Study, claim, fingerprint, finish
-from falsework.studies.fragility import AppliedLoad
-from falsework.studies.runs import Job, Load
+from falsework.studies.finish import finish
+from falsework.studies.runs import Job
 from falsework.studies.statistics import Z_95, describe, mean_interval, rank_correlation, weighted_quantiles
-
-DEFAULT_LOAD_COV = 0.1  # assumed
 
 
 def montecarlo(
@@ -54,7 +58,7 @@ def montecarlo(
     executor = Executor(workers, scheduler, observer)
     if not 2 <= n <= shared.MAX_RUNS:
         raise InputError(f"n: should be from 2 to {shared.MAX_RUNS} (got {n})")
-    base, applied = shared.split_limit(given)[0], applied_load(given, load, load_cov)
+    base, applied = split_limit(given)[0], applied_load(given, load, load_cov)
     vector = random_vector(base)
     points = vector.sample(n, seed=seed, method=sampling)
     builds = [partial(model_at, base, point) for point in points]
@@ -99,23 +103,6 @@ def montecarlo(
         "fragility-distribution": spread,
     }
     return finish(folder, table, summary, **tables)
-
-
-def applied_load(model: Model, load: Load | None = None, cov: float | None = None) -> AppliedLoad | None:
-    """The load factor in use: `load` if given, or else the model's `random.load_factor`, or else its limit."""
-    if cov is not None and not 0 <= cov <= 2:
-        raise InputError(f"load_cov: should be a share from 0 to 2, such as 0.1 (got {cov})")
-    if load is None and model.random and model.random.load_factor:
-        if cov is not None:
-            raise InputError("load_cov: the model's random.load_factor has a scatter of its own; give --load too")
-        return model.random.load_factor
-    mean = shared.split_limit(model)[1] if load is None else shared.load_factor_of(model, load, "load")
-    if mean is None and cov is not None:
-        raise InputError("load_cov: it is the scatter of the load; give --load too")
-    if not mean or cov == 0:
-        return mean
-    source = "user" if cov else "mean by the user; scatter assumed"
-    return Variable(distribution="lognormal", mean=mean, cov=cov or DEFAULT_LOAD_COV, provenance=source)
 
 
 def unknown_beyond(load: AppliedLoad, curves: Sequence[Curve]) -> str | None:

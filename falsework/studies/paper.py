@@ -6,7 +6,7 @@ from typing import Any
 
 from falsework.analysis import analyse
 from falsework.errors import SolverError
-from falsework.model.files import BUILT_IN, data_folder, load
+from falsework.reading.files import BUILT_IN, data_folder, load
 from falsework.results.result import Result
 
 # Each figure's label, and the factor from N and mm to the label's unit.

@@ -10,12 +10,17 @@ import numpy as np
 import pandas as pd
 
 from falsework.errors import InputError
+from falsework.reliability.applied import (
+    AppliedLoad,
+    Load,
+    applied_load,
+)
 from falsework.reliability.variables import Array, Variable
+from falsework.running.folder import Folder, Study, read_study, write_table
 from falsework.studies.curve import Curve
-from falsework.studies.folder import Folder, Study, read_study, write_table
-from falsework.studies.fragility import AppliedLoad, has_index, index_under, load_cells, read_curves, thin_tail
-from falsework.studies.montecarlo import applied_load, load_data, unknown_beyond
-from falsework.studies.runs import Load
+from falsework.studies.finish import draw_net_value
+from falsework.studies.fragility import has_index, index_under, load_cells, read_curves, thin_tail
+from falsework.studies.montecarlo import load_data, unknown_beyond
 from falsework.studies.statistics import mean_interval, weighted_quantiles
 
 Cost = Callable[[float], float] | Sequence[tuple[float, float]] | str
@@ -35,10 +40,7 @@ class NetValue(NamedTuple):
             columns = {"net_value": self.values, "cumulative_probability": np.cumsum(self.probabilities)}
             write_table(Path(path), pd.DataFrame(columns))
         else:
-            from falsework.report.study_samples import net_value_figure
-            from falsework.report.study_style import save_figure
-
-            save_figure(net_value_figure(self.values, self.probabilities, first, second), Path(path))
+            draw_net_value(Path(path), self.values, self.probabilities, first, second)
 
 
 def cost_function(cost: Cost) -> _Costs:

@@ -11,24 +11,30 @@ from typing import Any
 from pydantic import ValidationError
 
 from falsework.errors import InputError, SolverError
-from falsework.model import files
 from falsework.model.base import suggestion
-from falsework.model.files import Model, Source
 from falsework.model.frame import Frame
-from falsework.model.plausibility import implausible_values
-from falsework.model.realise import random_vector, with_default_random
 from falsework.model.tower import Tower
+from falsework.reading import files
+from falsework.reading.files import Model, Source
+from falsework.reading.plausibility import implausible_values
+from falsework.reliability.applied import (
+    AppliedLoad,
+    Load,
+    load_factor_of,
+    pressure_leads,
+    split_limit,
+)
+from falsework.reliability.realise import random_vector, with_default_random
 from falsework.reliability.variables import Array, Variable
+from falsework.running.executor import Executor, Observer
+from falsework.running.folder import FORMAT_VERSION, Folder, claim, fingerprint
 from falsework.studies import runs as shared
 from falsework.studies.curve import Curve
-from falsework.studies.executor import Executor, Observer
-from falsework.studies.folder import FORMAT_VERSION, Folder, claim, fingerprint
-from falsework.studies.fragility import AppliedLoad, thin_tail
+from falsework.studies.fragility import thin_tail
 from falsework.studies.hazards import DEFAULT_SHARE
 from falsework.studies.measures import MEASURES, Costs, Sample, evaluate
 from falsework.studies.montecarlo import load_data
 from falsework.studies.robustness_runs import Case, linear_case, run_case
-from falsework.studies.runs import Load
 from falsework.studies.scenarios import ELEMENTS, Scenario, elements, losses, usual_losses
 
 LOAD_COV = 0.3  # assumed: wide enough for a small sample of structures to hold the probability of collapse
@@ -125,7 +131,7 @@ class _Usage:
             raise InputError(f"load_cov: should be a share from 0 to 2, such as 0.1 (got {cov})")
         if name not in LOAD_DISTRIBUTIONS:
             raise InputError(f"load_distribution: '{name}' is unknown; {suggestion(name, LOAD_DISTRIBUTIONS)}")
-        stated = shared.split_limit(model)[1] if self.load is None else shared.load_factor_of(model, self.load, "load")
+        stated = split_limit(model)[1] if self.load is None else load_factor_of(model, self.load, "load")
         if stated == 0:
             raise InputError(f"load: {model.name} needs a load above zero; give one with --load")
         if stated is None and not 0 < strength < math.inf:
@@ -170,7 +176,7 @@ class _Subject:
     finished: list[dict[str, Any]] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self.model = model = shared.split_limit(self.given)[0]
+        self.model = model = split_limit(self.given)[0]
         self.usage.of(self.given, strength=1.0)
         shared.check_model(model)
         self.losses = {str(case.element): case for case in _losses(model, self.lose)}
@@ -246,7 +252,7 @@ class _Subject:
         return {
             "name": model.name,
             "load": load_data(load),
-            "load_unit": "kN/m2" if shared.pressure_leads(model) else None,
+            "load_unit": "kN/m2" if pressure_leads(model) else None,
             "load_is_default": is_default,
             "strength": intact["curve"]["strength"],
             "loss": worst,

@@ -11,25 +11,23 @@ import pandas as pd
 from falsework.analysis import Until, analyse
 from falsework.errors import InputError
 from falsework.mesh.build import build_mesh
-from falsework.model.actions import UNIT_PRESSURE
-from falsework.model.files import Model
-from falsework.model.plausibility import implausible_values
-from falsework.model.tower import Tower
-from falsework.model.units import convert
+from falsework.reading.files import Model
+from falsework.reading.plausibility import implausible_values
+from falsework.reliability.applied import (
+    pressure_leads,
+)
 from falsework.results.recorder import Recorder
 from falsework.results.result import Result
+from falsework.running.executor import Executor
+from falsework.running.folder import FORMAT_VERSION, write_table
 from falsework.solver.stepper import Stepper
 from falsework.studies.curve import Curve, curve_of
-from falsework.studies.executor import Executor
-from falsework.studies.folder import FORMAT_VERSION, write_table
 from falsework.studies.residual import residual_after_events
 
 FAILED = ("solver_failed", "error")
 MAX_RUNS = 100_000
 MAX_PROBLEMS_SHOWN = 5
-_MOST_PRESSURE = 1.0  # N/mm²: 40 m of concrete, so a larger bare number was meant in kN/m²
 _ALWAYS = ("name", "status", "ended_by", "peak_load_factor", "I_R", "F_R", "collapse_level", "final_load_factor")
-Load = float | str
 
 
 class Job(NamedTuple):
@@ -149,31 +147,3 @@ def overview(kind: str, model: Model, runs: Sequence[Run]) -> dict[str, Any]:
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
     """The rows of a table, fit for JSON."""
     return table.astype(object).where(table.notna(), None).to_dict("records")  # type: ignore[return-value]
-
-
-def pressure_leads(model: Model) -> bool:
-    return isinstance(model, Tower) and model.pressure_leads
-
-
-def load_factor_of(model: Model, load: Load, field: str) -> float:
-    """The load factor for a user's load: a pressure where the deck pressure leads, and otherwise the factor itself."""
-    try:
-        value = convert(load, "N/mm2" if pressure_leads(model) else "")
-    except ValueError as error:
-        raise InputError(f"{field}: {error}") from None
-    if value < 0:
-        raise InputError(f"{field}: should not be negative (got {load})")
-    if not pressure_leads(model):
-        return value
-    if value > _MOST_PRESSURE:
-        raise InputError(f'{field}: bare numbers are in N/mm², so {value:g} is far too much; write "{value:g} kN/m2"')
-    return float(f"{value / UNIT_PRESSURE:.12g}")
-
-
-def split_limit(model: Model) -> tuple[Model, float | None]:
-    """The model loaded without limit, and the load factor at which it would have been held."""
-    limit = model.to_frame().analysis.max_load_factor
-    update: dict[str, Any] = {"analysis": model.analysis.model_copy(update={"max_load_factor": None})}
-    if isinstance(model, Tower):
-        update["loads"] = model.loads.model_copy(update={"max_pressure": None})
-    return model.model_copy(update=update), limit

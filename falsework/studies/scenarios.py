@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 from falsework.errors import InputError
 from falsework.model.actions import Sudden
 from falsework.model.base import suggestion
-from falsework.model.files import Model, from_data, to_data
 from falsework.model.merge import overlay
-from falsework.model.text import read_text
 from falsework.model.tower import Tower
+from falsework.reading.files import Model, from_data, to_data
+from falsework.reading.text import read_text
 
 FORMAT_VERSION = 1
 ELEMENTS = ("leg", "column", "brace", "ledger", "member")

@@ -12,14 +12,21 @@ import pandas as pd
 
 from falsework.analysis import Until
 from falsework.errors import InputError
-from falsework.model.files import Model, Source, load, to_data
 from falsework.model.merge import value_at
-from falsework.model.realise import unreached
 from falsework.model.tower import Tower
+from falsework.reading.files import Model, Source, load, to_data
+from falsework.reliability.applied import (
+    Load,
+    load_factor_of,
+    pressure_leads,
+    split_limit,
+)
+from falsework.reliability.realise import unreached
+from falsework.running.executor import Executor, Observer
+from falsework.running.folder import Folder, Study, claim, fingerprint
 from falsework.studies import runs as shared
-from falsework.studies.executor import Executor, Observer
-from falsework.studies.folder import Folder, Study, claim, fingerprint, finish
-from falsework.studies.runs import Job, Load, Run
+from falsework.studies.finish import finish
+from falsework.studies.runs import Job, Run
 
 JACKS = ("geometry.top_jack", "geometry.base_jack")
 JACK_TOLERANCE = 5  # mm
@@ -66,7 +73,7 @@ def sweep(
     points = [_point(axes, values) for values in product(*axes.values())]
     shared.check_points((_label(point), partial(load, base, point)) for point in points)
     inputs, first = _inputs(base, points), load(base, points[0])
-    reference = None if at is None else shared.load_factor_of(first, at, "at")
+    reference = None if at is None else load_factor_of(first, at, "at")
     need = _need(first, axes, required, factor)
     claim(folder, "sweep", base, {"points": fingerprint([list(inputs), inputs.to_dict("list")]), "until": until})
     with executor:
@@ -124,7 +131,7 @@ def _inputs(base: Model, points: list[Point]) -> pd.DataFrame:
     for point in points:
         model = load(base, point)
         data = to_data(model)
-        leaders.add(shared.pressure_leads(model))
+        leaders.add(pressure_leads(model))
         values = {key: given if (read := value_at(data, key)) is None else read for key, given in point.items()}
         rows.append({key: json.dumps(v) if isinstance(v, list | dict) else v for key, v in values.items()})
     if len(leaders) > 1:
@@ -147,7 +154,7 @@ def _need(model: Model, axes: Axes, required: Load | None, factor: float) -> flo
         raise InputError(f"factor: a factor of safety is at least 1 (got {factor})")
     if not _jack_keys(axes):
         raise InputError("required: the search is for the longest jack; give --jacks, or vary one jack")
-    need, (_, limit) = factor * shared.load_factor_of(model, required, "required"), shared.split_limit(model)
+    need, (_, limit) = factor * load_factor_of(model, required, "required"), split_limit(model)
     if need == 0:
         raise InputError("required: should be above zero")
     if limit is not None and limit < need:

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from falsework.errors import InputError
-from falsework.model.files import parse_value
+from falsework.reading.files import parse_value
 
 MAX_VALUES = 10_000
 _BOUND = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)\s*([^\d\s.,].*?)?\s*")

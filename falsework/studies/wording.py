@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from falsework.studies.folder import Study
+from falsework.running.folder import Study
 
 Summary = dict[str, Any]
 ROWS_SHOWN = 30

@@ -9,7 +9,7 @@ import pytest
 from scipy.optimize import brentq
 
 import falsework
-from falsework.report.drawing import draw_model
+from falsework.figures.drawing import draw_model
 
 SAMPLES = Path(__file__).parents[1] / "samples" / "v1"
 

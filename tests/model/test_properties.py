@@ -10,9 +10,9 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from falsework import InputError, analyse, buckling, load, to_toml
-from falsework.model.files import from_data, from_toml, to_data
-from falsework.model.overview import overview
-from falsework.model.plausibility import implausible_values
+from falsework.expand.overview import overview
+from falsework.reading.files import from_data, from_toml, to_data
+from falsework.reading.plausibility import implausible_values
 
 FRAME = Path(__file__).parents[1] / "samples" / "v1" / "frame.toml"
 SMALL = {"geometry.bays_x": [1500], "geometry.bays_y": [1500], "geometry.lifts": [1000], "legs.X1Y1.top_jack": 300}

@@ -3,7 +3,7 @@
 import math
 from pathlib import Path
 
-from falsework.model.files import from_data
+from falsework.reading.files import from_data
 
 EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
 E, FY, WIDTH, DEPTH = 200_000.0, 300.0, 40.0, 100.0

@@ -4,9 +4,9 @@ import pytest
 from scipy.stats import norm
 
 from falsework.errors import InputError, SolverError
+from falsework.figures.failure_tree import draw_failure_tree
 from falsework.reliability.failure_paths import search
 from falsework.reliability.variables import RandomVector, Variable
-from falsework.report.failure_tree import draw_failure_tree
 
 
 class Trap:

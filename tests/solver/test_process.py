@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 
 import falsework
 from falsework.cli import app
-from falsework.model.files import data_folder
+from falsework.reading.files import data_folder
 from validation.benchmarks.frames import CLAMPED, frame, general
 
 SMALL = ["--set=geometry.bays_x=[1800]", "--set=geometry.bays_y=[1800]", "--set=geometry.lifts=[1500]"]

@@ -9,7 +9,7 @@ import pytest
 import falsework
 from falsework import InputError
 from falsework.mesh.build import build_mesh
-from falsework.model.files import from_toml
+from falsework.reading.files import from_toml
 from falsework.results import wording
 from tests.studies.support import tower
 

@@ -4,8 +4,8 @@ import pytest
 
 import falsework
 from falsework import InputError
-from falsework.report.study_figures import study_figures
-from falsework.studies.folder import read_study
+from falsework.figures.study_figures import study_figures
+from falsework.running.folder import read_study
 from falsework.studies.hazards import hazards
 from falsework.studies.risk import risk
 from falsework.studies.wording import study_lines, table_lines

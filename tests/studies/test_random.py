@@ -5,8 +5,8 @@ import pytest
 
 import falsework
 from falsework import InputError
-from falsework.model.files import from_toml
-from falsework.model.realise import model_at, random_vector, with_default_random
+from falsework.reading.files import from_toml
+from falsework.reliability.realise import model_at, random_vector, with_default_random
 from tests.studies.support import SAMPLES, tower
 
 FACTOR = {"apply": "factor", "distribution": "lognormal", "mean": 1, "cov": 0.1}

@@ -7,7 +7,7 @@ import pytest
 
 import falsework
 from falsework import InputError
-from falsework.studies.folder import read_study
+from falsework.running.folder import read_study
 from falsework.studies.sweep import sweep
 from falsework.studies.values import parse_values
 from tests.studies.support import cli, tower

@@ -1,0 +1,1 @@
+"""A tower, or a frame with values for single parts, as the plain frame that is analysed."""

@@ -1,0 +1,115 @@
+"""Values that hold for one part alone: the `parts` table of a tower or frame."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache
+from typing import Any, TypeVar
+
+from pydantic import TypeAdapter, ValidationError
+
+from falsework.errors import InputError
+from falsework.model.base import suggestion
+from falsework.model.frame import Frame, Member
+from falsework.model.merge import Data, nest, overlay
+from falsework.model.tower import Tower
+from falsework.reading.files import describe
+
+Tables = dict[str, dict[str, Any]]  # materials, sections and joints, each by name
+PartKeys = dict[str, tuple[str, ...]]  # the tables and keys of the model that each part is made from
+SomeModel = TypeVar("SomeModel", Tower, Frame)
+
+
+def frame_part_keys(frame: Frame) -> PartKeys:
+    return {
+        member.id: (
+            f"materials.{frame.sections[member.section].material}",
+            f"sections.{member.section}",
+            *(f"joints.{end}" for end in member.ends if end != "rigid"),
+        )
+        for member in frame.members
+    }
+
+
+def lies_in(key: str, tables: tuple[str, ...]) -> bool:
+    return any(f"{key.lower()}.".startswith(f"{table.lower()}.") for table in tables)
+
+
+def part_variants(model: SomeModel, part_keys: Callable[[SomeModel], PartKeys]) -> dict[str, SomeModel]:
+    """For each part in `parts`, the model as it would be if that part's values held everywhere."""
+    if not model.parts:
+        return {}
+    made_from, variants = part_keys(model), {}
+    tables = {key.split(".")[0] for keys in made_from.values() for key in keys}
+    data = model.model_dump(include=tables, exclude_none=True, exclude_defaults=True)
+    for part, changes in model.parts.items():
+        where = f"{model.name}: parts.{part}"
+        if part not in made_from:
+            raise InputError(f"{where}: no such part; {suggestion(part, made_from)}")
+        changed: Data = {}
+        for key, value in _leaves(changes):
+            if not lies_in(key, made_from[part]):
+                raise InputError(f"{where}: {key} is nothing to this part; use {', '.join(made_from[part])}")
+            table = key.split(".")[0].lower()
+            changed.setdefault(table, data.get(table, {}))
+            changed = overlay(changed, nest(changed, key, value))
+        try:
+            update = {table: _adapter(type(model), table).validate_python(rows) for table, rows in changed.items()}
+        except ValidationError as error:
+            raise InputError(describe(error, where)) from None
+        variants[part] = variant = model.model_copy(update=update)
+        for section in variant.sections.values():
+            if section.material not in variant.materials:
+                raise InputError(f"{where}: no such material; {suggestion(section.material, variant.materials)}")
+    return variants
+
+
+@cache
+def _adapter(kind: Any, table: str) -> TypeAdapter[Any]:
+    return TypeAdapter(kind.model_fields[table].annotation)
+
+
+def _leaves(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in table.items():
+        if isinstance(value, Mapping):
+            yield from _leaves(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
+
+
+def own_tables(member: Member, source: Tables, target: Tables) -> Member:
+    """Return `member` with the steel, section and joints that it has in `source`, which join `target` if new."""
+
+    def placed(table: str, name: str, row: Any) -> str:
+        if row == target[table][name]:
+            return name
+        own = f"{name.split('@')[0][:90]}@{len(target[table])}"
+        target[table][own] = row
+        return own
+
+    section = source["sections"][member.section]
+    steel = placed("materials", section.material, source["materials"][section.material])
+    ends = {end: placed("joints", end, source["joints"][end]) for end in dict.fromkeys(member.ends) if end != "rigid"}
+    return member.model_copy(
+        update={
+            "section": placed("sections", member.section, section.model_copy(update={"material": steel})),
+            "ends": tuple(ends.get(end, end) for end in member.ends),
+        }
+    )
+
+
+def with_own_parts(frame: Frame) -> Frame:
+    def tables_of(model: Frame) -> Tables:
+        return {"materials": dict(model.materials), "sections": dict(model.sections), "joints": dict(model.joints)}
+
+    variants, tables = part_variants(frame, frame_part_keys), tables_of(frame)
+    members = tuple(
+        own_tables(member, tables_of(variants[member.id]), tables) if member.id in variants else member
+        for member in frame.members
+    )
+    return validated_frame(**{**dict(frame), **tables, "members": members, "parts": {}, "random": None})
+
+
+def validated_frame(**fields: Any) -> Frame:
+    try:
+        return Frame(**fields)
+    except ValidationError as error:
+        raise InputError(describe(error, fields["name"])) from None

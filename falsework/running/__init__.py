@@ -1,0 +1,1 @@
+"""Many runs: the executor, its workers, and the folder that keeps a study."""
