@@ -45,7 +45,8 @@ def _add_block(block: Floats, work: Record, row_end: int, column_end: int) -> No
 
 
 @helper
-def _scatter_beam(beam: Record, work: Record, diagonal: Integers, matrix: Floats) -> None:
+def scatter_pair(beam: Record, work: Record, diagonal: Integers, matrix: Floats) -> None:
+    """Add the jacobian of an element with two `nodes` and a `slot`."""
     later = int(beam.nodes[1] > beam.nodes[0])
     _add_block(matrix[diagonal[beam.nodes[0]]], work, 0, 0)
     _add_block(matrix[diagonal[beam.nodes[1]]], work, 1, 1)
@@ -99,7 +100,7 @@ def add_beams(
                 return index
             stage += 1
         add_forces(beam, frame, new.q, force, work)
-        _scatter_beam(beam, work, diagonal, matrix)
+        scatter_pair(beam, work, diagonal, matrix)
     return ALL_CONVERGED
 
 
@@ -118,7 +119,7 @@ def add_stressed_beams(
     for index in range(len(beams)):
         beam, work = beams[index], scratch[index]
         add_forces(beam, corotate(beam, displacement, rotation, work.v), q[index], force, work)
-        _scatter_beam(beam, work, diagonal, matrix)
+        scatter_pair(beam, work, diagonal, matrix)
 
 
 @kernel
@@ -175,6 +176,8 @@ def add_supports(
     v, k = scratch[-1].v, scratch[-1].k
     for index in range(len(supports)):
         support, new = supports[index], trial[index]
+        if support.seat_stiffness > 0:
+            continue
         node = support.node
         theta = rotation_vector(axes_of(quaternion_at(rotation, node)))
         eta, mu = spin_coefficients(theta)
@@ -182,8 +185,11 @@ def add_supports(
             v[i], v[3 + i] = displacement[node, i] - ground[index, i], theta[i]
         support_response(support, laws, committed[index], new, v, k)
         moment = new.force[3], new.force[4], new.force[5]
+        turning = spin_moment(theta, eta, moment)
         add_at(force, node, 0, (new.force[0], new.force[1], new.force[2]))
-        add_at(force, node, 3, spin_moment(theta, eta, moment))
+        add_at(force, node, 3, turning)
+        for i in range(3):
+            new.reaction[i], new.reaction[3 + i] = -new.force[i], -turning[i]
 
         block = matrix[diagonal[node]]
         for j in range(3):

@@ -87,6 +87,14 @@ SUPPORT = _record(
     plate_eccentricity=float,
     plate_play=float,
     plate_capacity=float,
+    plate_friction=float,
+    plate_grip=float,  # stiffness in plan before it slides; zero where nothing slides
+    plate_radius=float,  # at which friction resists a twist
+    nodes=_integers(2),  # of a bearing: the node that it carries, then its own
+    slot=np.int64,
+    arms=_floats(2, 3),  # to its contact point: from its own node, then from the one that it carries
+    seat_stiffness=float,  # zero for a support on the ground
+    seat_reach=float,
 )
 
 # What every element reports. `usage` reaches 1 at failure, and `first_yield` where damage begins.
@@ -114,6 +122,14 @@ SUPPORT_STATE = _record(
     force=_floats(6),
     set=_floats(6),
     travel=_floats(6),
+    reaction=_floats(6),  # what the ground puts on the node through springs and plate
+    contact=_floats(3),  # of a plate or a bearing: two shears, and the force that presses it shut
+    opening=float,  # how far it has lifted clear
+    seat_moment=_floats(3),
+    grip=_floats(3),  # friction: in x, in y, and against twisting
+    slip=_floats(3),
+    slipping=np.int64,
+    friction=float,  # the work of sliding so far
 )
 
 SCRATCH = _record(

@@ -1,10 +1,13 @@
-"""Springs between a node and the ground, and the baseplate."""
+"""Springs between a node and the ground, and the baseplate with its friction."""
+
+import math
 
 from falsework.kernels.compile import helper
 from falsework.kernels.law import book, direction, radial_matrix, respond
 from falsework.kernels.layout import MIN_HARDENING, RIGID, Floats, Record, Records
 
 _LOOSE_AT_MOST = 1e4  # N·mm/rad: what a plate keeps in its play, rocking or failed, however stiff it is
+_SLIDING_SHARE = 1e-7  # of the grip: in the tangent alone, so that a sliding tower's matrix can be inverted
 
 
 @helper
@@ -15,6 +18,8 @@ def support_response(support: Record, laws: Records, old: Record, new: Record, v
         new.force[i] = 0.0
         for j in range(6):
             k[i, j] = 0.0
+    new.contact[0] = new.contact[1] = new.contact[2] = new.opening = 0.0
+    new.friction, new.slipping = old.friction, 0
     if old.idle:
         return
     for a in range(6):
@@ -37,6 +42,8 @@ def support_response(support: Record, laws: Records, old: Record, new: Record, v
             k[4, 3] = k[3, 4]
     if support.plate_stiffness > 0:
         _add_baseplate(support, old.broken, new, v, k)
+    if support.plate_grip > 0:
+        _add_friction(support, old, new, v, k)
 
 
 @helper
@@ -59,6 +66,7 @@ def _add_baseplate(plate: Record, broken: int, new: Record, v: Floats, k: Floats
     along, coupling = engaged * (1 - stiffness * give) + loose, -engaged * e * bearing * give
 
     new.force[2], new.force[3], new.force[4] = -pressing, moment * na, moment * nb
+    new.contact[2], new.opening = pressing, max(rise - e * r, 0.0)
     k[2, 2] = bearing * (1 - e * e * bearing * give)
     k[3, 3], k[4, 4], k[3, 4] = radial_matrix(along, moment / size if size > 0 else along, na, nb)
     k[4, 3] = k[3, 4]
@@ -68,3 +76,28 @@ def _add_baseplate(plate: Record, broken: int, new: Record, v: Floats, k: Floats
     if not broken:
         new.usage = max(new.usage, a / plate.plate_capacity)
         new.first_yield = max(new.first_yield, a / plate.plate_capacity)
+
+
+@helper
+def _add_friction(plate: Record, old: Record, new: Record, v: Floats, k: Floats) -> None:
+    """Coulomb friction on (u_x, u_y, ρ θ_z), whose resultant is at most μ N.
+
+    The tangent leaves out the change of μ N, which would make it unsymmetric. The forces are exact.
+    """
+    arms, axes = (1.0, 1.0, plate.plate_radius), (0, 1, 5)
+    strain = v[0] - old.slip[0], v[1] - old.slip[1], arms[2] * v[5] - old.slip[2]
+    size = math.sqrt(strain[0] ** 2 + strain[1] ** 2 + strain[2] ** 2)
+    stuck, limit = plate.plate_grip, plate.plate_friction * new.contact[2]
+    slides = stuck * size > limit
+    secant = limit / size if slides else stuck
+    loss = (secant - _SLIDING_SHARE * stuck * (limit > 0)) / size**2 if slides else 0.0
+    new.slipping = slides
+    for i in range(3):
+        slid = strain[i] * (1 - secant / stuck)
+        new.grip[i], new.slip[i] = secant * strain[i], old.slip[i] + slid
+        new.friction += (old.grip[i] + new.grip[i]) / 2 * slid
+        new.elastic += new.grip[i] ** 2 / (2 * stuck)
+        new.force[axes[i]] += arms[i] * new.grip[i]
+        for j in range(3):
+            k[axes[i], axes[j]] += arms[i] * arms[j] * (secant * (i == j) - loss * strain[i] * strain[j])
+    new.contact[0], new.contact[1] = new.grip[0], new.grip[1]

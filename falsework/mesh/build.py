@@ -6,11 +6,12 @@ import numpy as np
 
 from falsework.kernels.layout import STATIONS, Floats, Integers, Records
 from falsework.mesh.actions import Actions, gather_actions
-from falsework.mesh.elements import make_bars, make_beams, make_supports, settling_directions
+from falsework.mesh.elements import make_bars, make_beams
 from falsework.mesh.fibres import section_table
 from falsework.mesh.laws import Curve, LawTable
 from falsework.mesh.pattern import Pattern, elimination_rank
 from falsework.mesh.subdivide import Subdivision, subdivide
+from falsework.mesh.supports import bearing_links, make_supports, settling_directions
 from falsework.model.frame import DOFS, Frame
 from falsework.model.units import GRAVITY, TONNES_PER_KG, TONNES_PER_MM3
 
@@ -69,11 +70,13 @@ class Mesh:
 
 
 def build_mesh(frame: Frame) -> Mesh:
-    cut = subdivide(frame, {node.id: index for index, node in enumerate(frame.nodes)})
-    rank = elimination_rank(len(cut.points), cut.links)
+    given = {node.id: index for index, node in enumerate(frame.nodes)}
+    cut, seats = subdivide(frame, given), bearing_links(frame, given)
+    links = np.concatenate([cut.links, seats])
+    rank = elimination_rank(len(cut.points), links)
     cut = replace(cut, points=cut.points[np.argsort(rank)], links=rank[cut.links])
     node_index = dict(zip((node.id for node in frame.nodes), rank.tolist(), strict=False))
-    pattern = Pattern.of(len(cut.points), cut.links)
+    pattern = Pattern.of(len(cut.points), rank[links])
 
     sections, fibres = section_table(frame)
     section_index = {name: index for index, name in enumerate(frame.sections)}
@@ -88,7 +91,8 @@ def build_mesh(frame: Frame) -> Mesh:
     beams, beam_states = make_beams(frame, cut, beam_rows, section_of_member, sections, laws)
     bars, bar_states = make_bars(frame, cut, bar_rows, laws)
     beams["slot"], bars["slot"] = pattern.slots(beams["nodes"]), pattern.slots(bars["nodes"])
-    supports, support_states = make_supports(frame, node_index, laws, _SETTLING_STIFFNESS * axial.max())
+    supports, support_states = make_supports(frame, node_index, cut.points, laws, _SETTLING_STIFFNESS * axial.max())
+    supports["slot"][supports["seat_stiffness"] > 0] = pattern.slots(rank[seats])
 
     end_mass = _end_masses(frame, section, lengths)
     carried = np.zeros(len(cut.points))

@@ -7,9 +7,9 @@ import numpy as np
 
 from falsework.kernels import layout
 from falsework.kernels.layout import RIGID, STATIONS, Integers, Records
-from falsework.mesh.laws import Curve, LawTable, bar_curves, curve_of, in_series
+from falsework.mesh.laws import LawTable, bar_curves, curve_of, in_series
 from falsework.mesh.subdivide import Subdivision, local_axes, quaternions
-from falsework.model.frame import DOFS, Frame, Support
+from falsework.model.frame import Frame
 from falsework.model.joints import Joint
 
 
@@ -77,27 +77,3 @@ def make_bars(frame: Frame, cut: Subdivision, chosen: Integers, laws: LawTable) 
         member = frame.members[index]
         bars["laws"][row] = laws_of(member.section, member.ends, float(f"{length:.12g}"), math.hypot(*member.bow))
     return bars, np.zeros(len(chosen), layout.BAR_STATE)
-
-
-def settling_directions(frame: Frame, support: Support) -> set[str]:
-    """The fixed directions in which the ground moves. A stiff spring holds each, so that it can follow."""
-    moves = [row.movement for row in frame.settlements if row.node == support.node]
-    return {DOFS[axis] for move in moves for axis in range(3) if move[axis]} & support.fixed
-
-
-def make_supports(frame: Frame, node_index: dict[str, int], laws: LawTable, stiff: float) -> tuple[Records, Records]:
-    supports = np.zeros(len(frame.supports), layout.SUPPORT)
-    states = np.zeros(len(frame.supports), layout.SUPPORT_STATE)
-    for row, support in enumerate(frame.supports):
-        radial = not isinstance(support.springs.bend, str)
-        settling = settling_directions(frame, support)
-        for axis, dof in enumerate(DOFS):
-            spring = support.springs.bend if radial and dof in ("rx", "ry") else getattr(support.springs, dof)
-            law = RIGID if isinstance(spring, str) else laws.add_spring(spring, axis < 3)
-            states["laws"][row, axis] = laws.add(Curve(stiff)) if dof in settling else law
-        plate: tuple[float, ...] = (0.0,) * 6
-        if base := support.baseplate:
-            plate = (base.stiffness, base.rocking_stiffness, base.bearing_stiffness, base.eccentricity)
-            plate += (base.looseness, base.capacity or math.inf)
-        supports[row] = (node_index[support.node], radial, *plate)
-    return supports, states

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from falsework.model.base import ANY_CASE, Name, Table, expanded, suggestion
-from falsework.model.joints import AxialSpring, Baseplate, Joint, RotationSpring
+from falsework.model.joints import AxialSpring, Baseplate, Bearing, Joint, RotationSpring
 from falsework.model.random import Random
 from falsework.model.sections import Material, Section
 from falsework.model.settings import Analysis, CollapseRules, Provenance
@@ -75,10 +75,14 @@ class Support(Table):
     springs: Springs = Springs()
     baseplate: Baseplate | None = None
     """Takes uz, rx and ry."""
+    bearing: Bearing | None = None
+    """Joins the node to another in place of the ground. `springs` then resist their turning against each other."""
 
     @property
     def fixed(self) -> set[str]:
         """The directions that cannot move, by `fix` or by a rigid spring."""
+        if self.bearing:
+            return set()
         rigid = {dof for dof in DOFS if getattr(self.springs, dof) == "rigid"}
         return set(self.fix) | rigid | ({"rx", "ry"} if self.springs.bend == "rigid" else set())
 
@@ -88,6 +92,10 @@ class Support(Table):
         held += ["rx", "ry"] * (self.springs.bend != "free") + ["uz", "rx", "ry"] * bool(self.baseplate)
         if twice := _repeated(held):
             raise ValueError(f"{twice} is restrained twice; keep one of fix, springs and baseplate for it")
+        if self.bearing and (self.fix or self.baseplate or {"ux", "uy", "uz"} & set(held)):
+            raise ValueError("a bearing takes ux, uy and uz itself; give it only springs that turn")
+        if self.bearing and self.bearing.carries == self.node:
+            raise ValueError("bearing.carries: name another node than the support's own")
         return self
 
 
@@ -224,6 +232,7 @@ class Frame(Table):
         members = {member.id for member in self.members}
         joined = {node for member in self.members for node in member.nodes}
         named = [("supports", row.node) for row in self.supports] + [("loads", row.node) for row in self.loads]
+        named += [("supports.bearing", row.bearing.carries) for row in self.supports if row.bearing]
         named += [("monitor", self.monitor.node)] if self.monitor else []
         for event in self.events:
             named += [("events.impact", event.impact.node)] if event.impact else []
@@ -237,7 +246,7 @@ class Frame(Table):
         for load in self.member_loads:
             require("member_loads.member", load.member, members)
         for settlement in self.settlements:
-            require("settlements.node", settlement.node, {support.node for support in self.supports})
+            require("settlements.node", settlement.node, {row.node for row in self.supports if not row.bearing})
 
     def _check_levels(self) -> None:
         levels = {member.level for member in self.members if member.level}

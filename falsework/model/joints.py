@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from falsework.model.base import ANY_CASE, Table
+from falsework.model.base import ANY_CASE, Name, Table
 from falsework.model.units import (
     NOT_NEGATIVE,
     POSITIVE,
@@ -15,6 +15,7 @@ from falsework.model.units import (
     Length,
     Moment,
     MomentPerAngle,
+    Ratio,
 )
 
 MAX_LAW_POINTS = 16
@@ -147,3 +148,22 @@ class Baseplate(Table):
     looseness: Annotated[Angle, NOT_NEGATIVE] = 0.0
     capacity: Annotated[Angle, POSITIVE] | None = None
     """The rotation, past the play, at which the plate fails and keeps no moment."""
+    friction: Annotated[Ratio, Field(gt=0, le=100)] | None = None
+    """Coulomb's coefficient on the ground. A tower's default is 0.5; a frame's plate has none unless given."""
+
+
+class Seat(Table):
+    """Where one part rests on another."""
+
+    stiffness: Annotated[ForcePerLength, POSITIVE] = 2e5
+    """Of the contact, in bearing and in plan. The default is assumed: timber across its grain."""
+    reach: Annotated[Length, POSITIVE] = 75.0
+    """From the contact's centre to its edge. The seat rocks once its moment is N × `reach`. The default is assumed."""
+
+
+class Bearing(Seat):
+    """A seat that carries another node. It holds that node in plan, pushes it up, and never pulls."""
+
+    carries: Name
+    offset: tuple[Length, Length, Length] = (0.0, 0.0, 0.0)
+    """From the support's node to the contact."""

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from falsework.kernels import assembly, motion, tally
+from falsework.kernels import assembly, bearing, motion, tally
 from falsework.kernels.layout import SCRATCH, Floats, Records
 from falsework.mesh.build import Mesh
 from falsework.solver.matrix import BlockMatrix
@@ -90,6 +90,10 @@ class Structure:
         assembly.add_supports(
             *(mesh.supports.records, mesh.laws, old.supports, new.supports),
             *(new.displacement, new.rotation, self.ground, *target, self.scratch),
+        )
+        bearing.add_bearings(
+            *(mesh.supports.records, mesh.laws, old.supports, new.supports),
+            *(new.displacement, new.rotation, *target, self.scratch),
         )
         return True
 

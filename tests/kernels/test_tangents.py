@@ -143,6 +143,44 @@ def test_baseplate(rise, turn, bears):
     assert (state["force"][2] < 0) == bears
 
 
+SEATS = {
+    "resultant": {"bend": BENDING, "rz": 1e6},
+    "two axes": {"rx": BENDING, "ry": BENDING | {"looseness": 0.002, "loose_stiffness": 1e6}},
+    "rigid": {"bend": "rigid"},
+    "pinned": {},
+}
+
+
+@pytest.mark.parametrize("kind", SEATS)
+@pytest.mark.parametrize(("gap", "bears"), [(3.0, True), (-0.05, True), (-0.6, True), (-9.0, False)])
+def test_bearing_flat_rocking_and_lifted(kind, gap, bears):
+    offset = np.array([20.0, -10.0, 5.0])
+    seat = {"bearing": {"carries": "b", "offset": offset.tolist()}, "springs": SEATS[kind]}
+    structure = element({"E": 1e-9}, support=seat, type="bar")
+    index, increment = structure.mesh.node_index, np.zeros((2, 6))
+    upper = Rotation.from_rotvec([0.5, -0.3, 0.4])
+    lower = upper * Rotation.from_rotvec([0.02, -0.03, 0.01])
+    increment[index["b"], 3:], increment[index["a"], 3:] = upper.as_rotvec(), lower.as_rotvec()
+    increment[index["a"], :3] = CHORD + upper.apply(offset - CHORD + [0.01, -0.02, gap]) - lower.apply(offset)
+    assert_consistent(structure, increment)
+    state, force = structure.trial.supports[0], structure.trial.force
+    assert (state["contact"][2] > 0) == bears == (state["opening"] == 0)
+    assert state["seat_moment"][:2].max() <= state["contact"][2] * 75 * (1 + 1e-9)
+    places = structure.mesh.points + increment[:, :3]
+    assert (np.cross(places, force[:, :3]) + force[:, 3:]).sum(axis=0) == pytest.approx([0, 0, 0], abs=1e-3)
+
+
+@pytest.mark.parametrize(("push", "slides"), [(0.1, False), (5.0, True)])
+def test_friction_is_at_most_its_share_of_the_bearing_force(push, slides):
+    structure = element({"E": 1e-9}, support={"baseplate": PLATE | {"friction": 0.3}}, type="bar")
+    increment = np.zeros((2, 6))
+    increment[structure.mesh.node_index["a"], :3] = 0.6 * push, -0.8 * push, -0.01
+    structure.evaluate(increment)
+    shear = 0.3 * 2e6 * 0.01 if slides else 2e4 * push
+    assert structure.trial.supports["reaction"][0, :3] == pytest.approx([-0.6 * shear, 0.8 * shear, 2e6 * 0.01])
+    assert structure.trial.supports["slipping"][0] == slides
+
+
 def test_the_check_notices_a_missing_term(monkeypatch):
     monkeypatch.setitem(globals(), "whole_tangent", lambda structure: structure.matrix.to_scipy())
     structure = element()
