@@ -17,6 +17,7 @@ from falsework.cli.common import (
 )
 from falsework.cli.study_options import LOAD_HELP, LoadCovOption, LoadOption
 from falsework.errors import InputError
+from falsework.reliability import defaults
 
 _SHARES_SHOWN, _PATHS_SHOWN = 30, 10
 _INDICES = {
@@ -43,16 +44,23 @@ def redundancy(
     load: Annotated[
         str | None, typer.Option("--load", metavar="LOAD", help=f"The load during the removals. {LOAD_HELP}")
     ] = None,
-    losses: Annotated[int, typer.Option(metavar="N", help="The most members to remove, the most used first.")] = 5,
-    curve: CurveOption = "a",
-    beta: Annotated[float, typer.Option(help="Every member's reliability index, for rho_redundancy.")] = 4.75,
+    losses: Annotated[
+        int, typer.Option(metavar="N", help="The most members to remove, the most used first.")
+    ] = defaults.LOSSES,
+    curve: CurveOption = defaults.CURVE,
+    beta: Annotated[
+        float, typer.Option(help="Every member's reliability index, for rho_redundancy.")
+    ] = defaults.MEMBER_BETA,
     p_member: Annotated[
-        float | None, typer.Option(metavar="P", help="Every member's failure probability, for rho_prob. Default: 0.01.")
+        float | None,
+        typer.Option(metavar="P", help=f"Of each member's failure, for rho_prob. Default: {defaults.P_MEMBER}."),
     ] = None,
     samples: Annotated[
         int, typer.Option("-n", "--samples", metavar="N", help="Repeat the removals with random member stiffness.")
     ] = 0,
-    stiffness_cov: Annotated[float, typer.Option(metavar="COV", help="The scatter of that stiffness.")] = 0.1,
+    stiffness_cov: Annotated[
+        float, typer.Option(metavar="COV", help="The scatter of that stiffness.")
+    ] = defaults.STIFFNESS_COV,
     seed: Annotated[int, typer.Option(metavar="S", help="One seed always gives the same samples.")] = 0,
     output: Annotated[
         Path | None,
@@ -133,14 +141,20 @@ def failure_paths(
     load_cov: LoadCovOption = None,
     retained: Annotated[
         float, typer.Option(metavar="SHARE", help="What a failed mode still carries: 1 is ductile, 0 brittle.")
-    ] = 1.0,
-    curve: CurveOption = "a",
-    delta_beta: Annotated[float, typer.Option(help="Unzipping follows the modes this close to the lowest beta.")] = 0.5,
+    ] = defaults.RETAINED,
+    curve: CurveOption = defaults.CURVE,
+    delta_beta: Annotated[
+        float, typer.Option(help="Unzipping follows the modes this close to the lowest beta.")
+    ] = defaults.DELTA_BETA,
     breadth: Annotated[
         int | None, typer.Option(metavar="N", help="Follow only the N nearest modes of each node. 1 gives one path.")
     ] = None,
-    budget: Annotated[int, typer.Option(metavar="N", help="The most nodes of the tree to evaluate.")] = 2000,
-    cost_ratio: Annotated[float, typer.Option(metavar="A", help="The global over the local cost, for I_r,2.")] = 100.0,
+    budget: Annotated[
+        int, typer.Option(metavar="N", help="The most nodes of the tree to evaluate.")
+    ] = defaults.FRAME_BUDGET,
+    cost_ratio: Annotated[
+        float, typer.Option(metavar="A", help="The global over the local cost, for I_r,2.")
+    ] = defaults.COST_RATIO,
     output: Annotated[
         Path | None, typer.Option("-o", "--output", metavar="FILE", help="Draw the tree: .png, .svg or .pdf.")
     ] = None,

@@ -14,6 +14,7 @@ from functools import partial
 from typing import Literal, Protocol, get_args
 
 from falsework.errors import InputError, SolverError
+from falsework.reliability import defaults
 from falsework.reliability.checks import require_positive, require_probability
 from falsework.reliability.form import FormResult, form, intersection_probability
 from falsework.reliability.indices import i_r1, i_r2
@@ -189,7 +190,7 @@ def search(
     model: FailureModel,
     method: Method = "branch-and-bound",
     *,
-    delta_beta: float = 0.5,
+    delta_beta: float = defaults.DELTA_BETA,
     bound: float = 1.0,
     budget: int = 10_000,
     order_matters: bool = True,

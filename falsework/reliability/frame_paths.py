@@ -13,16 +13,15 @@ from falsework.errors import InputError, MechanismError, SolverError
 from falsework.kernels.layout import Floats
 from falsework.reading.files import Model, Source
 from falsework.reading.files import load as load_model
-from falsework.reliability.applied import (
-    applied_load,
-)
-from falsework.reliability.buckling import buckling_reduction
+from falsework.reliability import defaults
+from falsework.reliability.applied import applied_load
 from falsework.reliability.checks import require_probability
-from falsework.reliability.elastic import ElasticFrame, Loading
 from falsework.reliability.failure_paths import FailurePath, FailureTree, Method, search
 from falsework.reliability.modes import Mode, failure_modes, part_properties
 from falsework.reliability.realise import model_at, random_vector, with_default_random
+from falsework.reliability.struts import buckling_reduction
 from falsework.reliability.variables import RandomVector, Variable
+from falsework.solver.whole_frame import ElasticFrame, Loading
 
 LOAD_FACTOR = "load factor"
 MAX_MODES = 2000
@@ -60,7 +59,12 @@ class FrameFailures:
     """
 
     def __init__(
-        self, model: Model, load: Variable | float, retained: float = 1.0, curve: str = "a", breadth: int | None = None
+        self,
+        model: Model,
+        load: Variable | float,
+        retained: float = defaults.RETAINED,
+        curve: str = defaults.CURVE,
+        breadth: int | None = None,
     ) -> None:
         if breadth is not None and breadth < 1:
             raise InputError(f"breadth: should be 1 or more (got {breadth})")
@@ -129,7 +133,7 @@ class FrameFailures:
         """The modes that the loads still act on, and that the variables can bring to fail before any other."""
         state, count = self._damaged(tuple(sorted(path))), len(self._frames[0].actions.windows)
         forces, span = state.forces[:, :count], state.span[:, :count]
-        lengths = np.append(self._frames[0].parts.lengths, np.ones(len(self._frames[0].parts.springs)))
+        lengths = np.maximum(self._properties[0, :, 2], 1.0)
         noise = _ROUNDING * (np.abs(forces).max() + np.abs(span).max() + np.abs(forces[..., 0] * lengths).max())
         # The forces held in failed modes are fictions until the path has happened, so look from where it has.
         origin = came_by = np.zeros(len(self.variables))
@@ -216,11 +220,11 @@ def failure_paths(
     *,
     load: float | str | None = None,
     load_cov: float | None = None,
-    retained: float = 1.0,
-    curve: str = "a",
-    delta_beta: float = 0.5,
+    retained: float = defaults.RETAINED,
+    curve: str = defaults.CURVE,
+    delta_beta: float = defaults.DELTA_BETA,
     breadth: int | None = None,
-    budget: int = 2000,
+    budget: int = defaults.FRAME_BUDGET,
 ) -> FailureTree:
     """The failure tree of a frame under its own random variables.
 

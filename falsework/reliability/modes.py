@@ -8,8 +8,14 @@ import numpy as np
 
 from falsework.kernels.layout import Floats
 from falsework.model.frame import DOFS
-from falsework.reliability.elastic import ElasticFrame
-from falsework.reliability.utilisation import PROPERTIES, member_properties, radial_ends, strut_resistance
+from falsework.reliability.utilisation import (
+    PROPERTIES,
+    joint_strengths,
+    member_properties,
+    radial_ends,
+    strut_resistance,
+)
+from falsework.solver.whole_frame import ElasticFrame
 
 _FORCES = np.eye(6)
 _SIGNS = (("+", 1.0), ("-", -1.0))
@@ -46,7 +52,7 @@ class Mode(NamedTuple):
 
 def part_properties(elastic: ElasticFrame) -> Floats:
     """A row a part: its `PROPERTIES`, then the strengths of its joints or springs, with 0 for none."""
-    own, strength = member_properties(elastic), elastic.parts.strength
+    own, strength = member_properties(elastic), joint_strengths(elastic)
     return np.hstack([np.pad(own, ((0, len(strength) - len(own)), (0, 0))), np.nan_to_num(strength, posinf=0.0)])
 
 
@@ -59,9 +65,11 @@ def _directions(moment: Floats, plane: bool) -> Iterator[tuple[str, Floats]]:
             yield f"{sign}{angle or ''}", sense * np.array([math.cos(turned), math.sin(turned)]).round(14)
 
 
-def _member_modes(elastic: ElasticFrame, part: int, forces: Floats, span: Floats, radial: Floats) -> Iterator[Mode]:
+def _member_modes(
+    elastic: ElasticFrame, part: int, forces: Floats, span: Floats, radial: Floats, strength: Floats
+) -> Iterator[Mode]:
     frame, parts = elastic.frame, elastic.parts
-    member, strength = frame.members[part], parts.strength[part]
+    member = frame.members[part]
     section = frame.sections[member.section]
     yields = frame.materials[section.material].fy
     if yields:
@@ -82,26 +90,30 @@ def _member_modes(elastic: ElasticFrame, part: int, forces: Floats, span: Floats
                 yield Mode(f"{member.id} joint {place}{label}", part, "joint", way @ rows, weights=_FORCES[2 + end])
         if end < 2 and not radial[end]:
             named |= {f"joint y {place}": 2 + end, f"joint z {place}": 4 + end}
-    yield from _single_forces(elastic, part, named)
+    yield from _single_forces(elastic, part, named, strength)
 
 
-def _single_forces(elastic: ElasticFrame, part: int, named: dict[str, int]) -> Iterator[Mode]:
+def _single_forces(elastic: ElasticFrame, part: int, named: dict[str, int], strength: Floats) -> Iterator[Mode]:
     for label, force in named.items():
-        for sign, sense in _SIGNS if np.isfinite(elastic.parts.strength[part, force]) else ():
+        for sign, sense in _SIGNS if np.isfinite(strength[force]) else ():
             name = f"{elastic.parts.ids[part]} {label}{sign}"
             yield Mode(name, part, "joint", sense * _FORCES[force], weights=_FORCES[force])
 
 
 def failure_modes(elastic: ElasticFrame, forces: Floats, span: Floats) -> dict[str, Mode]:
     """Every mode by name, given each part's forces and span moments under the mean load."""
-    count, radial = len(elastic.frame.members), radial_ends(elastic.frame)
-    modes = [m for part in range(count) for m in _member_modes(elastic, part, forces[part], span[part], radial[part])]
-    for part, support in enumerate(elastic.parts.springs, start=count):
+    count, radial, strength = len(elastic.frame.members), radial_ends(elastic.frame), joint_strengths(elastic)
+    modes = []
+    for part in range(count):
+        modes += _member_modes(elastic, part, forces[part], span[part], radial[part], strength[part])
+    supports = elastic.mesh.supports
+    bends_as_one = set(supports.part[supports.records["radial"] > 0].tolist())
+    for part, number in enumerate(elastic.parts.numbers[count:].tolist(), start=count):
         named = {dof: force for force, dof in enumerate(DOFS)}
-        if support.springs.bend != "free" and np.isfinite(elastic.parts.strength[part, 3]) and not elastic.frame.plane:
+        if number in bends_as_one and np.isfinite(strength[part, 3]) and not elastic.frame.plane:
             del named["rx"], named["ry"]
             for label, way in _directions(forces[part, 3:5], False):
                 name = f"{elastic.parts.ids[part]} bend{label}"
                 modes.append(Mode(name, part, "joint", way @ _FORCES[3:5], weights=_FORCES[3]))
-        modes += _single_forces(elastic, part, named)
+        modes += _single_forces(elastic, part, named, strength[part])
     return {mode.name: mode for mode in modes}

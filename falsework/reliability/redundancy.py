@@ -11,15 +11,11 @@ from falsework.kernels.layout import Floats, Integers
 from falsework.model.tower import Tower
 from falsework.reading.files import Model, Source
 from falsework.reading.files import load as load_model
-from falsework.reliability import indices
-from falsework.reliability.applied import (
-    load_factor_of,
-    pressure_leads,
-)
-from falsework.reliability.elastic import OUT_OF_PLANE, ElasticFrame
+from falsework.reliability import defaults, indices
+from falsework.reliability.applied import load_factor_of, pressure_leads
 from falsework.reliability.removal import Removal, Stage, stiffness_study
+from falsework.solver.whole_frame import ElasticFrame
 
-PAPER_BETA, PAPER_P_MEMBER = 4.75, 0.01
 MAX_SAMPLES = 100_000
 _MEMBERS_FOR_PATHS = 60  # each member starts a path of many analyses
 _ROUNDING = 1e-9
@@ -52,7 +48,7 @@ def _modes(elastic: ElasticFrame) -> Integers:
     carried = np.abs(parts.root).sum(axis=2) > 0
     if not elastic.frame.plane:
         return carried.sum(axis=1)
-    in_plane = ~np.isin(np.arange(12) % 6, OUT_OF_PLANE)
+    in_plane = np.arange(12) % 2 == 0  # ux, uz and ry
     return np.linalg.matrix_rank(parts.compatibility[:, :, in_plane] * carried[:, :, None], tol=_ROUNDING)
 
 
@@ -87,12 +83,12 @@ def redundancy(
     model: Source,
     *,
     load: float | str | None = None,
-    losses: int = 5,
-    curve: str = "a",
-    beta: float = PAPER_BETA,
+    losses: int = defaults.LOSSES,
+    curve: str = defaults.CURVE,
+    beta: float = defaults.MEMBER_BETA,
     p_member: float | None = None,
     samples: int = 0,
-    stiffness_cov: float = 0.1,
+    stiffness_cov: float = defaults.STIFFNESS_COV,
     seed: int = 0,
 ) -> dict[str, Any]:
     """The redundancy shares and indices of a tower or frame: the dict that ``--json`` prints.
@@ -192,7 +188,7 @@ def _path_index(removal: Removal, intact: Stage, p_member: float | None, missing
     if p_member is None and len(removal.members) > _MEMBERS_FOR_PATHS:
         missing["rho_prob"] = f"over {_MEMBERS_FOR_PATHS} members make it slow; give --p-member to ask for it"
         return found
-    chance, lost = p_member or PAPER_P_MEMBER, (intact.most_used,)
+    chance, lost = p_member or defaults.P_MEMBER, (intact.most_used,)
     before, after = removal.paths(), removal.paths(lost) if removal.stage(lost) else None
     p_intact = indices.independent_paths_probability(map(len, before), chance)
     p_damaged = 1.0 if after is None else indices.independent_paths_probability(map(len, after), chance)

@@ -8,9 +8,10 @@ import numpy as np
 
 from falsework.errors import MechanismError
 from falsework.kernels.layout import Floats
-from falsework.reliability.elastic import ElasticFrame
+from falsework.reliability import defaults
 from falsework.reliability.utilisation import Resistances
 from falsework.reliability.variables import Variable
+from falsework.solver.whole_frame import ElasticFrame
 
 _TIE = 1e-7  # of members that symmetry loads alike, the first in the file goes first
 _FENCE = 3.0  # Tukey's far-out values: this many interquartile ranges above the upper quartile
@@ -29,7 +30,7 @@ class Stage(NamedTuple):
 class Removal:
     """A frame under one load, from which members are taken. Their weight and loads stay on their nodes."""
 
-    def __init__(self, elastic: ElasticFrame, load_factor: float, curve: str = "a") -> None:
+    def __init__(self, elastic: ElasticFrame, load_factor: float, curve: str = defaults.CURVE) -> None:
         self.elastic, self._loading = elastic, elastic.at(load_factor)
         self._resistances = Resistances(elastic, curve)
         self.members = [member.id for member in elastic.frame.members]

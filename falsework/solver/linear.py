@@ -1,6 +1,6 @@
 """The unloaded structure with its play closed: mechanisms, linear response and elastic buckling."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import eigh
@@ -11,6 +11,7 @@ from falsework.kernels import assembly
 from falsework.kernels.layout import SCRATCH, Floats
 from falsework.mesh.build import Mesh
 from falsework.model.frame import DOFS
+from falsework.solver.at_rest import assemble_at_rest, closed
 from falsework.solver.structure import Structure
 
 _MECHANISM = 1e-13  # a mode's stiffness over its diagonal terms; rounding gives 1e-16, slender strips 1e-10
@@ -36,19 +37,21 @@ class LinearResponse:
     first_yield: float  # the share of the first yield that the load reaches
 
 
+def mechanism_error(mesh: Mesh, node: int, dof: int) -> MechanismError:
+    return MechanismError(
+        f"{mesh.frame.name}: the structure is a mechanism: {mesh.node_label(node)} moves freely "
+        f"in {DOFS[dof]}; add a support, a member or a joint stiffness that holds it"
+    )
+
+
 class LinearModel:
     """Raises `MechanismError` for a structure that can move freely."""
 
     def __init__(self, mesh: Mesh) -> None:
-        laws, supports = mesh.laws.copy(), mesh.supports.records.copy()
-        laws["play"] = supports["plate_play"] = 0.0
-        self.mesh = replace(mesh, laws=laws, supports=replace(mesh.supports, records=supports))
+        self.mesh = closed(mesh)
         self.structure = structure = Structure(self.mesh)
         self.matrix, self.free = structure.matrix, structure.free
-        usual, structure.scratch = structure.scratch, np.zeros(len(mesh.beams.records) + 1, SCRATCH)
-        structure.evaluate(np.zeros_like(self.free))
-        self.basic_stiffness = structure.scratch["k"][: len(mesh.beams.records)].copy()
-        structure.scratch = usual
+        self.basic_stiffness = assemble_at_rest(structure)
         self.stiffness = self.matrix.blocks.copy()
         self._refuse_mechanism()
 
@@ -77,10 +80,7 @@ class LinearModel:
         named = list(self.mesh.node_index.values())
         motion[named] *= 100  # users know their own nodes
         node, dof = np.unravel_index(motion.argmax(), motion.shape)
-        return MechanismError(
-            f"{self.mesh.frame.name}: the structure is a mechanism: {self.mesh.node_label(int(node))} moves freely "
-            f"in {DOFS[dof]}; add a support, a member or a joint stiffness that holds it"
-        )
+        return mechanism_error(self.mesh, int(node), int(dof))
 
     def respond(self, amplitudes: Floats) -> LinearResponse:
         """The first-order response to the mesh's load patterns at these amplitudes. Needs the elastic factors."""

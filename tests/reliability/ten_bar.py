@@ -5,8 +5,8 @@ from functools import cache
 
 import numpy as np
 
-from falsework.reliability.buckling import buckling_resistance
 from falsework.reliability.failure_paths import FailurePath
+from falsework.reliability.struts import buckling_resistance
 from falsework.reliability.variables import Array, RandomVector, Variable
 
 NODES = {"A": (0, 0), "B": (2000, 0), "C": (4000, 0), "D": (0, 2000), "E": (2000, 2000), "F": (4000, 2000)}

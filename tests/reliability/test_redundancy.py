@@ -8,10 +8,10 @@ import falsework
 from falsework.cli import app
 from falsework.errors import InputError, MechanismError
 from falsework.mesh.build import build_mesh
-from falsework.reliability.banded import BandedFactors
-from falsework.reliability.elastic import ElasticFrame
 from falsework.reliability.redundancy import redundancy, redundancy_shares
+from falsework.solver.banded import BandedFactors
 from falsework.solver.linear import LinearModel
+from falsework.solver.whole_frame import ElasticFrame
 from tests.reliability.frames import (
     AREA,
     CLAMP,

@@ -3,13 +3,14 @@
 import math
 
 from falsework.errors import InputError
+from falsework.reliability import defaults
 from falsework.reliability.checks import require_non_negative, require_positive
 
 IMPERFECTION_FACTORS = {"a0": 0.13, "a": 0.21, "b": 0.34, "c": 0.49, "d": 0.76}
 """α for each buckling curve of EN 1993-1-1."""
 
 
-def buckling_reduction(slenderness: float, curve: str = "a") -> float:
+def buckling_reduction(slenderness: float, curve: str = defaults.CURVE) -> float:
     """The reduction factor χ = 1 / (Φ + √(Φ² − λ̄²)) ≤ 1, with Φ = (1 + α (λ̄ − 0.2) + λ̄²) / 2."""
     require_non_negative("slenderness", slenderness)
     if curve not in IMPERFECTION_FACTORS:
@@ -19,7 +20,7 @@ def buckling_reduction(slenderness: float, curve: str = "a") -> float:
 
 
 def buckling_resistance(
-    *, area: float, inertia: float, length: float, fy: float, E: float, curve: str = "a", gamma: float = 1.0
+    *, area: float, inertia: float, length: float, fy: float, E: float, curve: str = defaults.CURVE, gamma: float = 1.0
 ) -> float:
     """N_b,Rd = χ A f_y / γ_M1 in N, for a section that does not buckle locally.
 

@@ -1,4 +1,7 @@
-"""First-order analysis of a frame whose members can be weakened, hinged or removed."""
+"""First-order analysis of a frame whose members can be weakened, hinged or removed.
+
+It is the structure of `linear`, with the nodes inside the members condensed away.
+"""
 
 from typing import NamedTuple
 
@@ -6,15 +9,14 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from falsework.errors import MechanismError
 from falsework.kernels.layout import Floats, Integers
-from falsework.mesh.actions import gather_actions
+from falsework.mesh.build import build_mesh
 from falsework.model.frame import DOFS, Frame
-from falsework.model.units import GRAVITY, TONNES_PER_KG, TONNES_PER_MM3
-from falsework.reliability.banded import BandedFactors
-from falsework.reliability.members import elastic_parts
+from falsework.model.units import GRAVITY
+from falsework.solver.banded import BandedFactors
+from falsework.solver.linear import mechanism_error
+from falsework.solver.whole_parts import whole_parts
 
-OUT_OF_PLANE = (1, 3, 5)
 _UNBALANCED = 1e-5  # of the load: what a mechanism leaves, and rounding does not
 _DETACHED = 1e-20  # of a node's intact stiffness
 
@@ -37,13 +39,15 @@ class ElasticFrame:
     """A frame as whole members. `loading` has a case for each pattern of `actions`."""
 
     def __init__(self, frame: Frame) -> None:
-        self.frame, self.parts = frame, elastic_parts(frame)
-        self._index = {node.id: row for row, node in enumerate(frame.nodes)}
+        self.frame, self.mesh = frame, build_mesh(frame)
+        self.actions = self.mesh.actions
+        self._in_mesh = np.array([self.mesh.node_index[node.id] for node in frame.nodes])
+        fixed = self.mesh.fixed > 0
+        for support in frame.supports:  # the mesh has a stiff spring where a fixed direction settles
+            fixed[self.mesh.node_index[support.node], [DOFS.index(dof) for dof in support.fixed]] = True
+        self._free = ~fixed[self._in_mesh]
+        self.parts = whole_parts(self.mesh, ~self._free)
         self._dofs = (6 * self.parts.nodes[:, :, None] + np.arange(6)).reshape(-1, 12)
-        self._free = np.ones((len(frame.nodes), 6), bool)
-        self._free[:, OUT_OF_PLANE] = not frame.plane
-        for support in frame.supports:
-            self._free[self._index[support.node], [DOFS.index(dof) for dof in support.fixed]] = False
         self._intact = self._node_stiffness(self.parts.root)
         self._scale = 1 / np.sqrt(np.maximum(self._intact, 1e-30))
         self._order = self._equations()
@@ -67,19 +71,22 @@ class ElasticFrame:
         dofs = (6 * reverse_cuthill_mckee(graph)[:, None] + np.arange(6)).ravel()
         return dofs[(self._free & (self._intact > 0)).ravel()[dofs]]
 
-    def _loading(self) -> Loading:
-        frame, parts, count = self.frame, self.parts, len(self.frame.members)
-        sections = [frame.sections[member.section] for member in frame.members]
-        per_length = np.array([frame.materials[item.material].density * item.properties[0] for item in sections])
-        per_length *= TONNES_PER_MM3 * GRAVITY * frame.self_weight
-        weight = np.array([node.mass * TONNES_PER_KG * GRAVITY * frame.self_weight for node in frame.nodes])
-        np.add.at(weight, parts.nodes[:count], (per_length * parts.lengths / 2)[:, None])
-        points = np.array([node.at for node in frame.nodes], float)
-        self.actions = actions = gather_actions(frame, self._index, list(parts.nodes[:count]), points, weight)
+    def _at_member_ends(self) -> Floats:
+        """The mesh's loads, with those inside each member shared between its ends by the lever rule."""
+        chains, nodal = self.mesh.chains, self.actions.nodal.copy()
+        inner, counts = np.concatenate([chain[1:-1] for chain in chains]), [len(chain) - 2 for chain in chains]
+        along = np.concatenate([np.arange(1, count + 1) / (count + 1) for count in counts])
+        for end, share in ((0, 1 - along), (-1, along)):
+            nodes = np.repeat([chain[end] for chain in chains], counts)
+            np.add.at(nodal, (slice(None), nodes), self.actions.nodal[:, inner] * share[:, None])
+        return nodal[:, self._in_mesh]
 
+    def _loading(self) -> Loading:
+        frame, mesh, parts, actions, count = self.frame, self.mesh, self.parts, self.actions, len(self.frame.members)
         cases, windows = len(actions.nodal), [tuple(window) for window in actions.windows.tolist()]
         spread, row_of = np.zeros((cases, count, 3)), {name: row for row, name in enumerate(parts.ids)}
-        spread[0, :, 2] = -per_length
+        mass = 2 * np.bincount(mesh.beams.part, mesh.beam_mass[:, 0], count)
+        spread[0, :, 2] = -mass / parts.lengths * GRAVITY * frame.self_weight
         for load in frame.member_loads:
             case = windows.index(load.between) if load.between else int(not load.constant)
             spread[case, row_of[load.member]] += load.force
@@ -90,9 +97,10 @@ class ElasticFrame:
         strain[:, :count, 2::2], strain[:, :count, 3::2] = -turn, turn
 
         ground = np.zeros_like(actions.nodal)
-        ground[:, [self._index[support.node] for support in frame.supports], :3] = actions.ground
-        strain[:, count:] = ground[:, parts.nodes[count:, 0]]
-        return Loading(actions.nodal, strain, span, ground * ~self._free)
+        ground[:, mesh.supports.records["node"], :3] = actions.ground
+        ground, grounded = ground[:, self._in_mesh], parts.nodes[:, 0] == parts.nodes[:, 1]
+        strain[:, grounded] = ground[:, parts.nodes[grounded, 0]]
+        return Loading(self._at_member_ends(), strain, span, ground * ~self._free)
 
     def at(self, load_factor: float) -> Loading:
         """One case: the constant actions, and the leading one at `load_factor`."""
@@ -136,10 +144,7 @@ class ElasticFrame:
         left /= np.maximum(sizes, 1e-300)[:, None, None]
         if not left.max() <= _UNBALANCED:
             _, node, dof = np.unravel_index(left.argmax(), left.shape)
-            raise MechanismError(
-                f"{self.frame.name}: the structure is a mechanism: node '{self.frame.nodes[node].id}' moves freely "
-                f"in {DOFS[dof]}; add a support, a member or a joint stiffness that holds it"
-            )
+            raise mechanism_error(self.mesh, int(self._in_mesh[node]), int(dof))
         return Response(motion[:-1] + loading.ground, forces[:-1] + locked)
 
     @property

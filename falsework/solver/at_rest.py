@@ -1,0 +1,63 @@
+"""The kernels' own tangent in the unloaded structure: every linear analysis takes its stiffness from here."""
+
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+
+from falsework.kernels.layout import SCRATCH, Floats, Integers
+from falsework.mesh.build import Group, Mesh
+from falsework.mesh.pattern import Pattern
+from falsework.solver.structure import Structure
+
+
+def closed(mesh: Mesh) -> Mesh:
+    """The mesh without the play in its joints and baseplates."""
+    laws, supports = mesh.laws.copy(), mesh.supports.records.copy()
+    laws["play"] = supports["plate_play"] = 0.0
+    return replace(mesh, laws=laws, supports=replace(mesh.supports, records=supports))
+
+
+def assemble_at_rest(structure: Structure) -> Floats:
+    """Fill the structure's matrix with its tangent at rest, and return each beam's basic stiffness."""
+    count = len(structure.mesh.beams.records)
+    usual, structure.scratch = structure.scratch, np.zeros(count + 1, SCRATCH)
+    structure.evaluate(np.zeros_like(structure.free))
+    basic, structure.scratch = structure.scratch["k"][:count].copy(), usual
+    return basic
+
+
+def groups_of(mesh: Mesh) -> dict[str, Group]:
+    """Every kind of element in the mesh, by its name there."""
+    return {field.name: value for field in fields(mesh) if isinstance(value := getattr(mesh, field.name), Group)}
+
+
+def ends_of(group: Group) -> Integers:
+    """Each element's two nodes, or its one node if it acts against the ground."""
+    return group.records["nodes"] if "nodes" in group.records.dtype.names else group.records["node"][:, None]
+
+
+def element_stiffnesses(mesh: Mesh) -> tuple[Floats, dict[str, Floats]]:
+    """Each beam's basic stiffness, and by kind, each element's 6 × 6 stiffness at its last node in global axes.
+
+    Every element is given nodes of its own, so that the assembled matrix keeps them apart.
+    """
+    groups = groups_of(mesh := closed(mesh))
+    source = np.concatenate([ends_of(group).ravel() for group in groups.values()])
+    own, first = {}, 0
+    for name, group in groups.items():
+        ends = ends_of(group)
+        own[name], first = first + np.arange(ends.size).reshape(ends.shape), first + ends.size
+    pattern = Pattern.of(len(source), np.vstack([ends for ends in own.values() if ends.shape[1] == 2]))
+    apart: dict[str, Any] = {"pattern": pattern}
+    for name, group in groups.items():
+        records = group.records.copy()
+        if own[name].shape[1] == 2:
+            records["nodes"], records["slot"] = own[name], pattern.slots(own[name])
+        else:
+            records["node"] = own[name][:, 0]
+        apart[name] = replace(group, records=records)
+    apart |= {name: getattr(mesh, name)[source] for name in ("points", "fixed", "carried_mass")}
+    structure = Structure(replace(mesh, **apart))
+    basic = assemble_at_rest(structure)
+    return basic, {name: structure.matrix.blocks[pattern.starts[ends[:, -1]]] for name, ends in own.items()}
