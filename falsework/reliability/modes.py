@@ -103,7 +103,7 @@ def _single_forces(elastic: ElasticFrame, part: int, named: dict[str, int], stre
 def failure_modes(elastic: ElasticFrame, forces: Floats, span: Floats) -> dict[str, Mode]:
     """Every mode by name, given each part's forces and span moments under the mean load."""
     count, radial, strength = len(elastic.frame.members), radial_ends(elastic.frame), joint_strengths(elastic)
-    modes = []
+    modes: list[Mode] = []
     for part in range(count):
         modes += _member_modes(elastic, part, forces[part], span[part], radial[part], strength[part])
     supports = elastic.mesh.supports

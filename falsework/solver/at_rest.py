@@ -33,8 +33,11 @@ def groups_of(mesh: Mesh) -> dict[str, Group]:
 
 
 def ends_of(group: Group) -> Integers:
-    """Each element's two nodes, or its one node if it acts against the ground."""
-    return group.records["nodes"] if "nodes" in group.records.dtype.names else group.records["node"][:, None]
+    """Each element's two nodes. One that acts against the ground has its node twice."""
+    ends = group.records["nodes"]
+    if "node" in group.records.dtype.names:
+        return np.where(ends[:, :1] == ends[:, 1:], group.records["node"][:, None], ends)
+    return ends
 
 
 def element_stiffnesses(mesh: Mesh) -> tuple[Floats, dict[str, Floats]]:
@@ -44,18 +47,15 @@ def element_stiffnesses(mesh: Mesh) -> tuple[Floats, dict[str, Floats]]:
     """
     groups = groups_of(mesh := closed(mesh))
     source = np.concatenate([ends_of(group).ravel() for group in groups.values()])
-    own, first = {}, 0
-    for name, group in groups.items():
-        ends = ends_of(group)
-        own[name], first = first + np.arange(ends.size).reshape(ends.shape), first + ends.size
-    pattern = Pattern.of(len(source), np.vstack([ends for ends in own.values() if ends.shape[1] == 2]))
+    pairs = np.arange(len(source)).reshape(-1, 2)
+    pattern, counts = Pattern.of(len(source), pairs), [len(group.records) for group in groups.values()]
+    own = dict(zip(groups, np.split(pairs, np.cumsum(counts)[:-1]), strict=True))
     apart: dict[str, Any] = {"pattern": pattern}
     for name, group in groups.items():
         records = group.records.copy()
-        if own[name].shape[1] == 2:
-            records["nodes"], records["slot"] = own[name], pattern.slots(own[name])
-        else:
-            records["node"] = own[name][:, 0]
+        records["nodes"], records["slot"] = own[name], pattern.slots(own[name])
+        if "node" in records.dtype.names:
+            records["node"] = own[name][:, 1]
         apart[name] = replace(group, records=records)
     apart |= {name: getattr(mesh, name)[source] for name in ("points", "fixed", "carried_mass")}
     structure = Structure(replace(mesh, **apart))

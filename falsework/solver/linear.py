@@ -90,6 +90,7 @@ class LinearModel:
         laws, supports = structure.committed.supports["laws"][:, :3], self.mesh.supports.records
         springs = np.where(laws < 0, 0.0, self.mesh.laws["stiffness"][laws])
         springs[:, 2] += supports["plate_bearing"]
+        springs[:, :2] += supports["plate_grip"][:, None]
         load[supports["node"], :3] += springs * ground
         motion = self.matrix.solve(load * self.free) * self.free
         small = _PROBE / (self.reach(motion) or 1.0)
@@ -129,7 +130,18 @@ class LinearModel:
             (bars["slot"], -1),
         ):
             np.add.at(blocks[:, :3, :3], slots, sign * across)
+        self._add_bearing_arms(response.motion, blocks)
         return blocks
+
+    def _add_bearing_arms(self, motion: Floats, blocks: Floats) -> None:
+        """A bearing's force f acts at the end of a rigid arm a from each node, which adds f aᵀ − (f · a) I."""
+        seats = self.mesh.supports.records[self.mesh.supports.records["seat_stiffness"] > 0]
+        nodes, arms, signs = seats["nodes"][:, ::-1], seats["arms"], np.array([1, -1])[:, None]
+        moved = motion[nodes, :3] + np.cross(motion[nodes, 3:], arms)
+        force = seats["seat_stiffness"][:, None] * (moved * signs).sum(axis=1)
+        outer = (force[:, None] * signs)[..., None] * arms[:, :, None]
+        turning = (outer + outer.mT) / 2 - np.trace(outer, axis1=2, axis2=3)[..., None, None] * np.eye(3)
+        np.add.at(blocks[:, 3:, 3:], self.mesh.pattern.starts[nodes], turning)
 
     def _factorise(self, blocks: Floats) -> int:
         self.matrix.blocks[...] = blocks

@@ -78,7 +78,7 @@ class ElasticFrame:
         along = np.concatenate([np.arange(1, count + 1) / (count + 1) for count in counts])
         for end, share in ((0, 1 - along), (-1, along)):
             nodes = np.repeat([chain[end] for chain in chains], counts)
-            np.add.at(nodal, (slice(None), nodes), self.actions.nodal[:, inner] * share[:, None])
+            np.add.at(nodal.swapaxes(0, 1), nodes, self.actions.nodal.swapaxes(0, 1)[inner] * share[:, None, None])
         return nodal[:, self._in_mesh]
 
     def _loading(self) -> Loading:

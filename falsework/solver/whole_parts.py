@@ -1,7 +1,7 @@
 """A mesh's elements joined into whole parts, each with six basic forces.
 
 A member's are (N, T, My1, My2, Mz1, Mz2), as for one of its elements. Those of any other part, such as a support,
-act on its last node in global axes.
+act on its last node in global axes; a bearing's, at its point of contact.
 """
 
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from falsework.kernels.layout import Floats, Integers
-from falsework.mesh.build import Mesh
+from falsework.mesh.build import Group, Mesh
 from falsework.mesh.parts import Parts
 from falsework.mesh.subdivide import local_axes, subdivide
 from falsework.solver.at_rest import element_stiffnesses, ends_of, groups_of
@@ -76,6 +76,19 @@ def _beam_roots(mesh: Mesh, stiffness: Floats, compatibility: Floats, up: Floats
     return _within(np.linalg.inv(np.linalg.cholesky(_within(flexibility, carries, 1.0))), carries)
 
 
+def _springs(mesh: Mesh, group: Group, stiffness: Floats, held: Floats) -> tuple[Floats, Floats]:
+    """The compatibility and root of elements that are parts in themselves, from their stiffness at the last node."""
+    first, last = ends_of(group).T
+    arm = group.records["arms"][:, 0] if "arms" in group.records.dtype.names else np.zeros((len(last), 3))
+    from_first = _carried(mesh.points[last] + arm - mesh.points[first]) * (first != last)[:, None, None]
+    stiffness = _carried(-arm).mT @ stiffness @ _carried(-arm)
+    carries = (np.diagonal(stiffness, axis1=1, axis2=2) > 0) & ~held
+    if "laws" in group.first_state.dtype.names:
+        carries &= ~_released(mesh, group.first_state["laws"])
+    root = _within(np.linalg.cholesky(_within(stiffness, carries, 1.0)).mT, carries)
+    return np.concatenate([-from_first, _carried(arm)], axis=2), root
+
+
 def _ids(mesh: Mesh, numbers: Integers) -> list[str]:
     frame, ids, taken = mesh.frame, Parts(mesh).ids, set()
     for number, support in zip(mesh.supports.part.tolist(), frame.supports, strict=True):
@@ -108,16 +121,11 @@ def whole_parts(mesh: Mesh, held: Floats) -> WholeParts:
 
     kinds = [(np.arange(len(ends)), row_of[ends], compatibility, root)]
     for name, group in groups_of(mesh).items():
-        if name in ("beams", "bars"):
-            continue
-        nodes, stiffness = ends_of(group), at_last_node[name]
-        carries = np.diagonal(stiffness, axis1=1, axis2=2) > 0
-        rows = np.tile(np.eye(6, 12, 6), (len(nodes), 1, 1))
-        if nodes.shape[1] == 2:
-            rows[:, :, :6] = -_carried(mesh.points[nodes[:, 1]] - mesh.points[nodes[:, 0]])
-        else:
-            carries &= ~held[row_of[nodes[:, 0]]]
-        roots, acts = _within(np.linalg.cholesky(_within(stiffness, carries, 1.0)).mT, carries), carries.any(axis=1)
-        kinds.append((group.part[acts], row_of[nodes[:, [0, -1]]][acts], rows[acts], roots[acts]))
+        if name not in ("beams", "bars"):
+            nodes = row_of[ends_of(group)]
+            grounded = nodes[:, :1] == nodes[:, 1:]
+            rows, roots = _springs(mesh, group, at_last_node[name], held[nodes[:, 1]] & grounded)
+            acts = roots.any(axis=(1, 2))
+            kinds.append((group.part[acts], nodes[acts], rows[acts], roots[acts]))
     numbers, nodes, compatibility, root = map(np.concatenate, zip(*kinds, strict=True))
     return WholeParts(_ids(mesh, numbers), numbers, nodes, compatibility, root, axes, lengths, rigidity)

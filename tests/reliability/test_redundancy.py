@@ -121,11 +121,51 @@ def awkward_portal():
     )
 
 
+def seated_beam():
+    """It rests on two posts by bearings off their axes, and the posts stand on plates with friction."""
+    nodes = {"A": [0, 0, 0], "B": [0, 0, 2000], "C": [40, 20, 2150], "D": [3000, 520, 1950]}
+    nodes |= {"E": [3000, 500, 1800], "F": [3000, 500, 0]}
+    plate = {"baseplate": {"stiffness": 1e8, "eccentricity": 50, "friction": 0.5}}
+    supports = {
+        "A": plate,
+        "F": plate,
+        "B": {"bearing": {"carries": "C", "offset": [30, -10, 80]}, "springs": {"bend": 4e7}},
+        "E": {"bearing": {"carries": "D", "offset": [-20, 15, 60]}, "springs": {"ry": 2e7, "rz": 1e6}},
+    }
+    return frame(
+        nodes,
+        {"AB": {}, "CD": {}, "EF": {}},
+        supports,
+        {"C": [300, -200, -5000]},
+        plane=None,
+        member_loads=[{"member": "CD", "force": [0.0, 0.1, -1.0]}],
+        settlements=[{"node": "F", "movement": [2, -1, -3]}],
+    )
+
+
+def test_a_bearing_carries_the_forces_that_its_springs_resist():
+    found = redundancy(seated_beam(), losses=0)
+    assert [found["modes"][f"support {node}"] for node in "AFBE"] == [6, 6, 5, 5]
+    assert found["degree"] == 3 * 6 + 22 - 6 * 6 == pytest.approx(sum(found["r"].values()))
+
+
+@pytest.mark.parametrize("offset", [0, 150, 400])
+def test_a_load_seated_above_its_post_tips_it_sooner(offset):
+    """A rigid post of height h on a spring k buckles at k / h, where h reaches up to the load."""
+    nodes = {"A": [0, 0, 0], "B": [0, 0, 600], "C": [0, 0, 1000], "D": [50, 0, 1000]}
+    seat = {"bearing": {"carries": "C", "offset": [0, 0, offset]}, "springs": {"bend": 1e11}}
+    post = frame(nodes, {"AB": {}, "CD": {}}, {"A": {"fix": PIN, "springs": {"ry": 1e5}}, "B": seat}, {"C": [0, 0, -1]})
+    assert LinearModel(build_mesh(post)).buckling().load_factor == pytest.approx(1e5 / 1000, rel=1e-3)
+
+
 @pytest.mark.parametrize(
-    "model", [awkward_portal(), portal({"bow": [0, 20, 30], "divisions": 32}, plane=None)], ids=["loads", "bow"]
+    "model",
+    [awkward_portal(), portal({"bow": [0, 20, 30]}, plane=None), seated_beam(), falsework.load("A2", SMALL_TOWER)],
+    ids=["loads", "bow", "bearings", "tower"],
 )
 def test_whole_members_move_as_the_solvers_divided_ones(model):
-    """To within the solver's own settling spring, its lumped loads, and the square of the bow's slope."""
+    """To within the solver's own settling spring, and its lumped loads."""
+    model = model.to_frame().model_copy(update={"self_weight": False})  # whole members carry it on their chords
     mesh, elastic = build_mesh(model), ElasticFrame(model)
     theirs = LinearModel(mesh).respond(mesh.actions.amplitudes(1.0, 2.0)).motion
     theirs = theirs[[mesh.node_index[node.id] for node in model.nodes]]
