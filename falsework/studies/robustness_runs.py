@@ -7,13 +7,13 @@ import numpy as np
 from falsework.analysis import analyse
 from falsework.errors import MechanismError, SolverError
 from falsework.reading.files import Model
-from falsework.reliability.elastic import ElasticFrame
 from falsework.reliability.members import after_events
 from falsework.reliability.realise import model_at
 from falsework.reliability.redundancy import redundancy_shares, with_one_deck
 from falsework.reliability.removal import Removal
 from falsework.reliability.variables import Array
 from falsework.results.result import Result
+from falsework.solver.whole_frame import ElasticFrame
 from falsework.studies.curve import Curve, curve_of
 from falsework.studies.scenarios import Scenario, scenario_model
 

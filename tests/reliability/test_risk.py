@@ -6,8 +6,8 @@ import pytest
 
 from falsework.errors import InputError
 from falsework.reliability import indices
-from falsework.reliability.buckling import IMPERFECTION_FACTORS, buckling_reduction, buckling_resistance
 from falsework.reliability.risk import Action, Event, Risk, assess, combine, damage_event
+from falsework.reliability.struts import IMPERFECTION_FACTORS, buckling_reduction, buckling_resistance
 
 
 def impact_tree():
