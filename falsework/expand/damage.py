@@ -11,9 +11,9 @@ from falsework.expand.parts import Tables, own_tables
 from falsework.model.actions import Bent, LegImpact, Loss, Missing, Weakened
 from falsework.model.base import suggestion
 from falsework.model.frame import Event, Impact, Member, Support
-from falsework.model.grid import column_name, grid_lines, node_name
+from falsework.model.grid import column_name, node_name
 from falsework.model.joints import Law
-from falsework.model.tower import Geometry, Tower
+from falsework.model.tower import Tower
 
 
 def _matching(where: str, patterns: Sequence[str], known: Collection[str]) -> list[str]:
@@ -30,7 +30,7 @@ def with_defects(
 ) -> tuple[list[Member], list[Support]]:
     """Apply the missing, weakened and bent actions. New steels and joints join `tables`."""
     by_id, holds = {member.id: member for member in members}, {str(support.id): support for support in supports}
-    steelwork = [member.id for member in members if member.role != "deck"]
+    steelwork = list(by_id)
     missing: set[str] = set()
     for name, action in tower.actions.items():
         where = f"{tower.name}: actions.{name}"
@@ -89,52 +89,14 @@ def tower_events(tower: Tower, members: Sequence[Member]) -> tuple[Event, ...]:
             impact = Impact(node=node, mass=action.mass, velocity=plan_vector(action.speed, action.direction))
             events.append(Event(at=action.at, impact=impact))
 
-    leg_of = {column_name(leg, level): leg for leg in geometry.grid for level in levels}
-    steelwork = [member.id for member in members if member.role != "deck"]
-    losses = []
-    for name, action in tower.actions.items():
-        if isinstance(action, Loss):
-            patterns = (*action.members, *(f"column-{leg}-*" for leg in action.legs))
-            losses.append((name, action, _matching(f"{tower.name}: actions.{name}", patterns, steelwork)))
+    steelwork = [member.id for member in members]
     gone: set[str] = set()
-    for name, loss, lost in sorted(losses, key=lambda row: row[1].at):
-        cut = {leg_of[part] for _, other, parts in losses if other.at <= loss.at for part in parts if part in leg_of}
-        shed = {}
-        for leg in dict.fromkeys(leg_of[part] for part in lost if part in leg_of and loss.shed):
-            if cut == geometry.grid.keys():
-                raise InputError(f"{tower.name}: actions.{name}: no leg is left to take the deck; lose fewer")
-            shed[node_name(leg, 1)] = tuple(node_name(heir, 1) for heir in _heirs(geometry, leg, cut))
-        # A head without its jack would dangle from the deck's ties, so they go with it.
-        bare = {node_name(leg_of[part], 1) for part in lost if part in leg_of and part.endswith("-L1")} & shed.keys()
-        ties = [member.id for member in members if member.role == "deck" and bare & set(member.nodes)]
-        events.append(Event(at=loss.at, remove=tuple(part for part in lost + ties if part not in gone), shed=shed))
-        gone.update(lost + ties)
+    losses = [(name, action) for name, action in tower.actions.items() if isinstance(action, Loss)]
+    for name, loss in sorted(losses, key=lambda row: row[1].at):
+        patterns = (*loss.members, *(f"column-{leg}-*" for leg in loss.legs))
+        lost = _matching(f"{tower.name}: actions.{name}", patterns, steelwork)
+        events.append(Event(at=loss.at, remove=tuple(part for part in lost if part not in gone)))
+        gone.update(lost)
+        if all(any(column_name(leg, level) in gone for level in levels) for leg in geometry.grid):
+            raise InputError(f"{tower.name}: actions.{name}: no leg is left to take the deck; lose fewer")
     return tuple(events)
-
-
-def _heirs(geometry: Geometry, leg: str, cut: set[str]) -> list[str]:
-    """The legs that take over `leg`'s load, each listed once for every share that it takes.
-
-    The deck spans the gap along each grid line with a standing leg on both sides, and loads those two by the lever
-    rule, which keeps the resultant in its place. Where it cannot span, the nearest legs on those lines share equally.
-    """
-    lines, own = grid_lines(geometry), geometry.grid[leg]
-    standing = {name: at for name, at in geometry.grid.items() if name not in cut}
-    spans, beside = [], []
-    for axis in (0, 1):
-        away = {
-            name: lines[axis][at[axis]] - lines[axis][own[axis]]
-            for name, at in standing.items()
-            if at[1 - axis] == own[1 - axis]
-        }
-        sides = ([(abs(gap), name) for name, gap in away.items() if gap * sign > 0] for sign in (-1, 1))
-        nearest = [min(side) for side in sides if side]
-        beside += [name for _, name in nearest]
-        if len(nearest) == 2:
-            (before, first), (after, second) = nearest
-            share = round(1000 * after / (before + after))
-            spans += [(first, share), (second, 1000 - share)]
-    if spans:
-        unit = math.gcd(*(share for _, share in spans))
-        return [name for name, share in spans for _ in range(share // unit)]
-    return beside or [min(standing, key=lambda name: math.dist(standing[name], own))]

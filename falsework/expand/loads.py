@@ -1,55 +1,137 @@
 """A tower's pressures, wind, side loads and settlements, as a frame's."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from itertools import pairwise
+
+import numpy as np
 
 from falsework.errors import InputError
-from falsework.model.actions import UNIT_PRESSURE, BaseSettlement, Pour, Pressure, SideLoad, Wind
-from falsework.model.frame import Load, Member, Settlement
-from falsework.model.grid import base_name, deck_cells, grid_lines, leg_values, node_name, tributary_areas
-from falsework.model.tower import Geometry, Tower
+from falsework.expand.deck import Grillage
+from falsework.expand.deck_grid import Array, Shares, Span
+from falsework.model.actions import UNIT_PRESSURE, BaseSettlement, Pour, Pressure, SideLoad, Sudden, Wind
+from falsework.model.frame import Load, Member, MemberLoad, Settlement
+from falsework.model.grid import base_name
+from falsework.model.tower import Tower
+from falsework.model.units import GRAVITY, TONNES_PER_KG
 
-Span = tuple[float, float]
 Places = Mapping[str, tuple[float, float, float]]
 
-
-class _Weight(NamedTuple):
-    leg: str
-    force: float
-    constant: bool = False
-    between: Span | None = None
+_POUR_STRIP = 200.0  # mm: a strip fills evenly while the front crosses it
+_MOST_STRIPS = 96
 
 
 def plan_vector(size: float, direction: float) -> tuple[float, float, float]:
     return size * round(math.cos(direction), 12), size * round(math.sin(direction), 12), 0.0
 
 
-def tower_loads(tower: Tower, members: Sequence[Member], places: Places) -> tuple[Load, ...]:
-    areas = tributary_areas(tower.geometry)
-    weights = [_Weight(leg, UNIT_PRESSURE * area) for leg, area in areas.items() if tower.pressure_leads]
-    loads: list[Load] = []
-    notional = (0.0, 0.0)
+def deck_loads(tower: Tower, deck: Grillage) -> Iterator[Load]:
+    """Everything that acts on the deck, at its nodes."""
+    sides = [action for action in tower.actions.values() if isinstance(action, SideLoad)]
+    notional = sum((np.array(plan_vector(side.share or 0.0, side.direction)) for side in sides), np.zeros(3))
+    if tower.loads.self_weight:
+        yield from _at_nodes(deck, _own_weight(deck), constant=True)
+    if tower.pressure_leads:
+        yield from _at_nodes(deck, UNIT_PRESSURE * _pressing(deck.whole, notional))
     for name, action in tower.actions.items():
         if isinstance(action, Pressure):
-            if not (patch := list(_pressure(tower.geometry, action))):
-                xs, ys = grid_lines(tower.geometry)
-                raise InputError(
-                    f"{tower.name}: actions.{name}: the patch misses the deck; give x = [from, to] within "
-                    f"0 to {xs[-1]:g} mm, and y within 0 to {ys[-1]:g} mm"
-                )
-            weights += patch
+            patch = _pressing(_patch(tower, name, action, deck), notional)
+            yield from _at_nodes(deck, action.pressure * patch, not action.leading)
         elif isinstance(action, Pour):
-            weights += _pour(tower.geometry, action)
+            yield from _pour(tower, action, deck, notional)
         elif isinstance(action, Wind):
-            loads += _wind(tower, action, members, places)
-        elif isinstance(action, SideLoad) and action.share is not None:
-            x, y, _ = plan_vector(action.share, action.direction)
-            notional = (notional[0] + x, notional[1] + y)
-        elif isinstance(action, SideLoad):
-            loads += _on_deck(tower.geometry, action.force or 0.0, action)
-    return (*(_head_load(tower, weight, notional) for weight in weights), *loads)
+            (west, east), (south, north) = deck.grid.x.edges, deck.grid.y.edges
+            x, y, _ = plan_vector(1.0, action.direction)
+            breadth = abs(x) * (north - south) + abs(y) * (east - west)
+            push = plan_vector(action.pressure * action.face * breadth, action.direction)
+            yield from _at_nodes(deck, _pushing(deck, push, action.face / 2), not action.leading)
+        elif isinstance(action, SideLoad) and action.force:
+            push = plan_vector(action.force, action.direction)
+            yield from _at_nodes(deck, _pushing(deck, push, 0.0), not action.leading)
+
+
+def _at_nodes(deck: Grillage, values: Array, constant: bool = False, between: Span | None = None) -> Iterator[Load]:
+    for i, j in np.argwhere(values.any(axis=2)).tolist():
+        row = values[i, j].tolist()
+        yield Load(node=deck.names[i, j], force=row[:3], moment=row[3:], constant=constant, between=between)
+
+
+def _pressing(shares: Shares, notional: Array) -> Array:
+    """The six loads at each node from a unit pressure, with the side load that follows it."""
+    sideways = shares.lever[:, :, None] * notional[:2]
+    return np.dstack([sideways, -shares.force, shares.moment_x, shares.moment_y, np.zeros_like(shares.force)])
+
+
+def _own_weight(deck: Grillage) -> Array:
+    """What turns the weight of the nodes' masses into that of an even deck."""
+    weight = GRAVITY * TONNES_PER_KG
+    values = deck.areal_mass * weight * _pressing(deck.whole, np.zeros(3))
+    values[:, :, 2] += deck.masses * weight
+    return values.round(9)
+
+
+def _pushing(deck: Grillage, push: tuple[float, float, float], height: float) -> Array:
+    """A horizontal force through the deck's centre, at `height` above it. Its moment presses one side down."""
+    share = deck.whole.lever / deck.whole.lever.sum()
+    values = np.zeros((*share.shape, 6))
+    values[:, :, :3] = share[:, :, None] * push
+    weight = deck.masses / deck.masses.sum()
+    for axis in (0, 1):
+        arm = deck.places[:, :, axis] - (weight * deck.places[:, :, axis]).sum()
+        values[:, :, 2] -= push[axis] * height * weight * arm / (weight * arm**2).sum()
+    return values
+
+
+def _patch(tower: Tower, name: str, action: Pressure, deck: Grillage) -> Shares:
+    shares = deck.grid.shares(action.x, action.y)
+    if not shares.lever.any():
+        (west, east), (south, north) = deck.grid.x.edges, deck.grid.y.edges
+        raise InputError(
+            f"{tower.name}: actions.{name}: the patch misses the deck; give x = [from, to] within "
+            f"{west + 0:g} to {east:g} mm, and y within {south + 0:g} to {north:g} mm, or widen deck.overhang"
+        )
+    return shares
+
+
+def _pour(tower: Tower, action: Pour, deck: Grillage, notional: Array) -> Iterator[Load]:
+    axis = "xy".index(action.direction[1])
+    start, end = deck.grid[axis].edges[:: 1 if action.direction[0] == "+" else -1]
+
+    def filled(first: float, last: float) -> Array:
+        span = (start + first * (end - start), start + last * (end - start))
+        return action.pressure * _pressing(deck.grid.shares(*((None, span) if axis else (span, None))), notional)
+
+    if not action.leading:
+        yield from _at_nodes(deck, filled(0.0, action.reach), constant=True)
+        return
+    # A strip ends wherever the front waits, so that the load is exact there.
+    waits = [other.at for other in tower.actions.values() if isinstance(other, Sudden)]
+    waits.append(tower.analysis.max_load_factor or action.reach)
+    count = min(math.ceil(abs(end - start) / _POUR_STRIP), _MOST_STRIPS)
+    even = [front for front in np.arange(count) / count if min(abs(front - wait) for wait in waits) > 1e-9 or not front]
+    fronts = np.unique(np.minimum([*even, *waits, action.reach], action.reach)).tolist()
+    for first, last in pairwise(fronts):
+        yield from _at_nodes(deck, filled(first, last) / (last - first), between=(first, last))
+
+
+def wind_on_members(tower: Tower, members: Sequence[Member], places: Places) -> Iterator[MemberLoad]:
+    """Each member takes the wind on its projected area, spread along it."""
+    for action in tower.actions.values():
+        if not (isinstance(action, Wind) and action.pressure):
+            continue
+        wind = plan_vector(1.0, action.direction)
+        for member in members:
+            first, second = (places[node] for node in member.nodes)
+            along = sum(part * (b - a) for part, a, b in zip(wind, first, second, strict=True))
+            section = tower.sections[member.section.split("@")[0]]
+            width = section.diameter or max(section.width or 0.0, section.depth or 0.0)
+            if not width:
+                raise InputError(
+                    f"{tower.name}: sections.{member.section}: wind needs a width; use a tube or rectangle"
+                )
+            if (seen := 1 - (along / math.dist(first, second)) ** 2) > 1e-9:
+                force = plan_vector(action.pressure * width * math.sqrt(seen), action.direction)
+                yield MemberLoad(member=member.id, force=force, constant=not action.leading)
 
 
 def tower_settlements(tower: Tower) -> tuple[Settlement, ...]:
@@ -65,72 +147,3 @@ def tower_settlements(tower: Tower) -> tuple[Settlement, ...]:
         if isinstance(action, BaseSettlement)
         for leg in dict.fromkeys(action.legs)
     )
-
-
-def _head_load(tower: Tower, weight: _Weight, notional: tuple[float, float]) -> Load:
-    """A weight on a forkhead, at its eccentricity, with its notional side load."""
-    own, force = leg_values(tower, weight.leg), weight.force
-    return Load(
-        node=node_name(weight.leg, 1),
-        force=(force * notional[0], force * notional[1], -force),
-        moment=(-force * own["eccentricity_y"], force * own["eccentricity_x"], 0.0),
-        constant=weight.constant,
-        between=weight.between,
-    )
-
-
-def _overlap(cell: Span, patch: Span | None) -> float:
-    low, high = sorted(patch or cell)
-    return max(min(cell[1], high) - max(cell[0], low), 0.0)
-
-
-def _pressure(geometry: Geometry, action: Pressure) -> Iterator[_Weight]:
-    areas: dict[str, float] = defaultdict(float)
-    for x, y, legs in deck_cells(geometry):
-        for leg in legs:
-            areas[leg] += _overlap(x, action.x) * _overlap(y, action.y) / len(legs)
-    return (_Weight(leg, action.pressure * area, not action.leading) for leg, area in areas.items() if area)
-
-
-def _pour(geometry: Geometry, action: Pour) -> Iterator[_Weight]:
-    """Each piece of the deck fills while the front crosses it."""
-    axis = "xy".index(action.direction[1])
-    length = grid_lines(geometry)[axis][-1]
-    for x, y, legs in deck_cells(geometry):
-        along, across = (y, x) if axis else (x, y)
-        start, end = sorted(edge / length if action.direction[0] == "+" else 1 - edge / length for edge in along)
-        end = min(end, action.reach)
-        rate = action.pressure * (across[1] - across[0]) * length / len(legs)
-        for leg in legs if start < end else ():
-            yield (
-                _Weight(leg, rate, False, (start, end)) if action.leading else _Weight(leg, rate * (end - start), True)
-            )
-
-
-def _on_deck(geometry: Geometry, force: float, action: Wind | SideLoad) -> Iterator[Load]:
-    areas = tributary_areas(geometry)
-    total = sum(areas.values())
-    for leg, area in areas.items():
-        push = plan_vector(force * area / total, action.direction)
-        yield Load(node=node_name(leg, 1), force=push, constant=not action.leading)
-
-
-def _wind(tower: Tower, action: Wind, members: Sequence[Member], places: Places) -> Iterator[Load]:
-    """Half of the wind on each member goes to each of its ends."""
-    wind = plan_vector(1.0, action.direction)
-    exposed: dict[str, float] = defaultdict(float)
-    for member in (member for member in members if member.role != "deck"):
-        first, second = (places[node] for node in member.nodes)
-        along = sum(part * (b - a) for part, a, b in zip(wind, first, second, strict=True))
-        section = tower.sections[member.section.split("@")[0]]
-        width = section.diameter or max(section.width or 0.0, section.depth or 0.0)
-        if not width:
-            raise InputError(f"{tower.name}: sections.{member.section}: wind needs a width; use a tube or rectangle")
-        for node in member.nodes:
-            exposed[node] += width * math.sqrt(max(math.dist(first, second) ** 2 - along**2, 0.0)) / 2
-    for node, area in exposed.items():
-        yield Load(node=node, force=plan_vector(action.pressure * area, action.direction), constant=not action.leading)
-    xs, ys = grid_lines(tower.geometry)
-    if action.face:
-        breadth = abs(wind[0]) * ys[-1] + abs(wind[1]) * xs[-1]
-        yield from _on_deck(tower.geometry, action.pressure * action.face * breadth, action)

@@ -6,34 +6,32 @@ from itertools import accumulate, product
 from typing import Any
 
 from falsework.expand.damage import tower_events, with_defects
-from falsework.expand.loads import tower_loads, tower_settlements
+from falsework.expand.deck import Grillage, Point
+from falsework.expand.loads import Places, deck_loads, tower_settlements, wind_on_members
 from falsework.expand.parts import own_tables, part_variants, validated_frame
 from falsework.model.actions import UNIT_PRESSURE
-from falsework.model.frame import Dof, Frame, Member, Monitor, Node, Springs, Support
-from falsework.model.grid import base_name, column_name, grid_lines, leg_values, node_name, tributary_areas
-from falsework.model.joints import Joint, Law
-from falsework.model.sections import Material, Section
+from falsework.model.frame import Frame, Member, Monitor, Node, Springs, Support
+from falsework.model.grid import base_name, column_name, grid_lines, leg_values, node_name, turned
+from falsework.model.joints import Bearing, Joint, Law
 from falsework.model.tower import Brace, Geometry, Tower, leg_name
-from falsework.model.units import TONNES_PER_KG, TONNES_PER_MM3
 
-# Weightless ties that make the deck stiff in its plane; the deck's own mass sits on the heads.
-_DECK_MATERIAL = Material(E=200_000.0, density=0.0)
-_DECK_SECTION = Section(material="deck-tie", shape="rod", diameter=40.0)
+# Steel on timber: the least value in Annex B of EN 12812:2004, as SCIA's scaffolding manual (2025) quotes it.
+USUAL_FRICTION = 0.5
 
 
 def expand(tower: Tower) -> Frame:
     """Return the frame that `tower` describes."""
-    geometry = tower.geometry
-    areas = tributary_areas(geometry)
     variants = part_variants(tower, tower_part_keys)
     tables = _tables(tower)
     members = [
         own_tables(member, _tables(variants[member.id]), tables) if member.id in variants else member
         for member in _members(tower, variants)
     ]
-    nodes = tuple(_nodes(tower, areas))
+    nodes = tuple(_nodes(tower))
     places = {node.id: node.at for node in nodes}
-    members, supports = with_defects(tower, members, list(_supports(tower, variants)), places, tables)
+    deck = Grillage(tower, {leg: _contact(tower, leg, places) for leg in tower.geometry.grid})
+    members, supports = with_defects(tower, members, list(_supports(tower, variants, deck)), places, tables)
+    deck_members = tuple(deck.members(tables))
     analysis = tower.analysis
     if tower.loads.max_pressure is not None:
         analysis = analysis.model_copy(update={"max_load_factor": tower.loads.max_pressure / UNIT_PRESSURE})
@@ -41,13 +39,14 @@ def expand(tower: Tower) -> Frame:
         name=tower.name,
         self_weight=tower.loads.self_weight,
         **tables,
-        nodes=nodes,
-        members=tuple(members),
-        supports=tuple(supports),
-        loads=tower_loads(tower, members, places),
+        nodes=(*nodes, *deck.nodes()),
+        members=(*members, *deck_members),
+        supports=(*supports, *deck.restraints()),
+        loads=tuple(deck_loads(tower, deck)),
+        member_loads=tuple(wind_on_members(tower, members, places)),
         settlements=tower_settlements(tower),
         events=tower_events(tower, members),
-        monitor=Monitor(node=node_name(max(areas, key=areas.__getitem__), 1), dof="uz"),
+        monitor=Monitor(node=node_name(_busiest_leg(deck), 1), dof="uz"),
         unit_pressure=UNIT_PRESSURE if tower.pressure_leads else None,
         analysis=analysis,
         collapse=tower.collapse,
@@ -58,11 +57,10 @@ def tower_part_keys(tower: Tower) -> dict[str, tuple[str, ...]]:
     """The tables and keys of the tower file that each part is made from."""
     keys = {}
     for member in _members(tower, {}):
-        if member.role != "deck":
-            joints = sorted({f"joints.{end.split('-')[0]}" for end in member.ends if end != "rigid"})
-            bow = ["imperfections.bow"] * (member.section == "standard")
-            steel = tower.sections[member.section].material
-            keys[member.id] = (f"materials.{steel}", f"sections.{member.section}", *joints, *bow)
+        joints = sorted({f"joints.{end.split('-')[0]}" for end in member.ends if end != "rigid"})
+        bow = ["imperfections.bow"] * (member.section == "standard")
+        steel = tower.sections[member.section].material
+        keys[member.id] = (f"materials.{steel}", f"sections.{member.section}", *joints, *bow)
     for leg in tower.geometry.grid:
         keys |= {f"forkhead-{leg}": ("joints.forkhead",), f"baseplate-{leg}": ("baseplate",)}
     return keys
@@ -74,15 +72,14 @@ def _tables(tower: Tower) -> dict[str, dict[str, Any]]:
         "cuplok-2": _softened(tower.joints["cuplok"], tower.cuplok_softening.two_ledgers),
     }
     return {
-        "materials": {**tower.materials, "deck-tie": _DECK_MATERIAL},
-        "sections": {**tower.sections, "deck-tie": _DECK_SECTION},
+        "materials": dict(tower.materials),
+        "sections": dict(tower.sections),
         "joints": {**tower.joints, **cuploks},
     }
 
 
 def _members(tower: Tower, variants: dict[str, Tower]) -> list[Member]:
-    ties = _deck_ties(tower.geometry) if tower.deck.restraint == "free" else ()
-    return [*_columns(tower, variants), *_ledgers(tower), *_braces(tower.geometry), *ties]
+    return [*_columns(tower, variants), *_ledgers(tower), *_braces(tower.geometry)]
 
 
 def _level_of(geometry: Geometry, lift: int) -> int:
@@ -90,11 +87,10 @@ def _level_of(geometry: Geometry, lift: int) -> int:
     return len(geometry.lifts) + 2 - lift
 
 
-def _nodes(tower: Tower, areas: dict[str, float]) -> Iterator[Node]:
+def _nodes(tower: Tower) -> Iterator[Node]:
     geometry = tower.geometry
     xs, ys = grid_lines(geometry)
     ledger_heights = list(accumulate(geometry.lifts, initial=geometry.base_jack))
-    deck_mass = tower.deck.thickness * tower.deck.density * TONNES_PER_MM3 / TONNES_PER_KG
     for leg, (i, j) in geometry.grid.items():
         own = leg_values(tower, leg)
         heights = {base_name(leg): geometry.base_jack - own["base_jack"]}
@@ -102,7 +98,24 @@ def _nodes(tower: Tower, areas: dict[str, float]) -> Iterator[Node]:
         heights[node_name(leg, 1)] = ledger_heights[-1] + own["top_jack"]
         for name, z in heights.items():
             at = (xs[i] + own["lean_x"] * z, ys[j] + own["lean_y"] * z, z)
-            yield Node(id=name, at=at, mass=deck_mass * areas[leg] if name == node_name(leg, 1) else 0.0)
+            yield Node(id=name, at=at)
+
+
+def _offset(tower: Tower, leg: str) -> Point:
+    own = leg_values(tower, leg)
+    return own["eccentricity_x"], own["eccentricity_y"], 0.0
+
+
+def _contact(tower: Tower, leg: str, places: Places) -> Point:
+    """Where the deck bears on a leg's forkhead."""
+    (x, y, z), (dx, dy, _) = places[node_name(leg, 1)], _offset(tower, leg)
+    return x + dx, y + dy, z
+
+
+def _busiest_leg(deck: Grillage) -> str:
+    """The first of the legs with the most deck around them."""
+    x, y = (lines.widths_of(lines.legs) for lines in deck.grid)
+    return max(deck.over, key=lambda leg: round(x[deck.over[leg][0]] * y[deck.over[leg][1]]))
 
 
 def _columns(tower: Tower, variants: dict[str, Tower]) -> Iterator[Member]:
@@ -122,7 +135,7 @@ def _columns(tower: Tower, variants: dict[str, Tower]) -> Iterator[Member]:
             role="column",
             level=level,
             ends=("spigot" if lift in spigots else "rigid", "rigid"),
-            bow=(bow, bow * faults.cross_share, 0.0),
+            bow=(*turned(faults, bow, bow * faults.cross_share), 0.0),
         )
 
 
@@ -188,26 +201,20 @@ def _braces(geometry: Geometry) -> Iterator[Member]:
         )
 
 
-def _deck_ties(geometry: Geometry) -> Iterator[Member]:
-    for first, second in _neighbours(geometry, ((1, 0), (0, 1), (1, 1), (1, -1))):
-        heads = (node_name(first, 1), node_name(second, 1))
-        yield Member(id=f"deck-{first}-{second}", nodes=heads, section="deck-tie", role="deck", level=0, type="bar")
-
-
 def _forkhead_springs(forkhead: Joint) -> Springs:
-    # The deck does not tilt, so a forkhead turns against the ground; the jack spins freely in it unless given a law.
+    # The jack spins freely in its forkhead unless given a law.
     twist = "free" if forkhead.torsion == "rigid" else forkhead.torsion
     if forkhead.bend == "rigid":
         return Springs(rx=forkhead.bend_z, ry=forkhead.bend_y, rz=twist)
     return Springs(bend=forkhead.bend, rz=twist)
 
 
-def _supports(tower: Tower, variants: dict[str, Tower]) -> Iterator[Support]:
-    held: tuple[Dof, ...] = ("ux", "uy") if tower.deck.restraint == "held" else ()
+def _supports(tower: Tower, variants: dict[str, Tower], deck: Grillage) -> Iterator[Support]:
     for leg in tower.geometry.grid:
         head, foot = f"forkhead-{leg}", f"baseplate-{leg}"
         springs = _forkhead_springs(variants.get(head, tower).joints["forkhead"])
-        yield Support(id=head, node=node_name(leg, 1), fix=held, springs=springs)
-        yield Support(
-            id=foot, node=base_name(leg), fix=("ux", "uy", "rz"), baseplate=variants.get(foot, tower).baseplate
-        )
+        bearing = Bearing(**dict(tower.deck.seat), carries=deck.names[deck.over[leg]], offset=_offset(tower, leg))
+        yield Support(id=head, node=node_name(leg, 1), springs=springs, bearing=bearing)
+        plate = variants.get(foot, tower).baseplate
+        plate = plate.model_copy(update={"friction": plate.friction or USUAL_FRICTION})
+        yield Support(id=foot, node=base_name(leg), baseplate=plate)

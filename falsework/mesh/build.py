@@ -49,6 +49,7 @@ class Mesh:
     beam_mass: Floats  # what each end of each element carries, for translation and for rotation
     bar_mass: Floats
     carried_mass: Floats  # by node
+    carried_inertia: Floats  # of that mass, against turning
     actions: Actions
 
     @property
@@ -97,6 +98,8 @@ def build_mesh(frame: Frame) -> Mesh:
     end_mass = _end_masses(frame, section, lengths)
     carried = np.zeros(len(cut.points))
     carried[rank[: len(frame.nodes)]] = [node.mass * TONNES_PER_KG for node in frame.nodes]
+    gyration = np.zeros(len(cut.points))
+    gyration[rank[: len(frame.nodes)]] = [node.gyration for node in frame.nodes]
     mass = carried + np.bincount(cut.links.ravel(), np.repeat(end_mass[:, 0], 2), len(carried))
     chains = _chains(cut)
     return Mesh(
@@ -118,6 +121,7 @@ def build_mesh(frame: Frame) -> Mesh:
         beam_mass=end_mass[beam_rows],
         bar_mass=end_mass[bar_rows] * [1.0, 0.0],
         carried_mass=carried,
+        carried_inertia=carried * gyration**2,
         actions=gather_actions(frame, node_index, chains, cut.points, mass * GRAVITY * frame.self_weight),
     )
 

@@ -71,7 +71,7 @@ class Wind(Gradual):
     """On the projected area: the dynamic pressure times the force coefficient."""
     direction: Direction = 0.0
     face: Annotated[Length, NOT_NEGATIVE] = 0.0
-    """The height of formwork that the wind meets."""
+    """The height of formwork above the heads that the wind meets. Its force acts half way up."""
 
 
 class SideLoad(Gradual):
@@ -135,7 +135,7 @@ class Loss(Sudden):
     legs: Legs = ()
     members: Patterns = ()
     shed: bool = True
-    """The deck passes the load of a cut leg to its neighbours. Otherwise it hangs on the ledgers and braces."""
+    """Has no effect, and draws a warning if false: the deck bridges a lost leg by its own stiffness."""
 
     @model_validator(mode="after")
     def _loses_something(self) -> Self:

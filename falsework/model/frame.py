@@ -37,6 +37,8 @@ class Node(Table):
     at: tuple[Length, Length, Length]
     mass: Annotated[Mass, NOT_NEGATIVE] = 0.0
     """Mass carried at the node, such as a share of the deck; it belongs to level 0."""
+    gyration: Annotated[Length, NOT_NEGATIVE] = 0.0
+    """That mass's radius of gyration, about every axis."""
 
 
 class Member(Table):

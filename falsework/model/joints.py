@@ -148,6 +148,8 @@ class Baseplate(Table):
     looseness: Annotated[Angle, NOT_NEGATIVE] = 0.0
     capacity: Annotated[Angle, POSITIVE] | None = None
     """The rotation, past the play, at which the plate fails and keeps no moment."""
+    width: Annotated[Length, POSITIVE] = 150.0
+    """Of the square plate, for the pressure on its sole plate. The default is assumed."""
     friction: Annotated[Ratio, Field(gt=0, le=100)] | None = None
     """Coulomb's coefficient on the ground. A tower's default is 0.5; a frame's plate has none unless given."""
 

@@ -58,7 +58,7 @@ class CollapseRules(Table):
 class Provenance(Table):
     """Where an input came from."""
 
-    source: Annotated[Literal["paper", "inferred", "assumed", "calibrated", "measured", "user"], ANY_CASE]
+    source: Annotated[Literal["paper", "published", "inferred", "assumed", "calibrated", "measured", "user"], ANY_CASE]
     note: str = ""
     range: tuple[Ratio, Ratio] | None = None
     """Plausible lowest and highest value."""

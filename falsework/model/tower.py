@@ -4,8 +4,19 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from falsework.model.actions import BaseSettlement, Gradual, LegImpact, LegName, Loss, SideLoad, Sudden, TowerAction
+from falsework.model.actions import (
+    BaseSettlement,
+    Direction,
+    Gradual,
+    LegImpact,
+    LegName,
+    Loss,
+    SideLoad,
+    Sudden,
+    TowerAction,
+)
 from falsework.model.base import ANY_CASE, Name, Table, expanded
+from falsework.model.deck import Deck as Deck
 from falsework.model.frame import require
 from falsework.model.joints import Baseplate, Joint
 from falsework.model.random import Random
@@ -108,13 +119,6 @@ class Leg(Table):
     eccentricity_y: Eccentricity | None = None
 
 
-class Deck(Table):
-    restraint: Annotated[Literal["free", "held"], ANY_CASE] = "free"
-    """Free to sway, or held by the permanent works."""
-    thickness: Annotated[Length, NOT_NEGATIVE]
-    density: Annotated[Density, NOT_NEGATIVE]
-
-
 class Imperfections(Table):
     lean: Lean = 0.0
     """Out of plumb, towards +x."""
@@ -124,6 +128,8 @@ class Imperfections(Table):
     """Of the load on each forkhead, towards +x."""
     cross_share: Annotated[Ratio, Field(ge=-1, le=1)] = 0.0
     """Lean and bow along y, as a share of those along x."""
+    direction: Direction = 0.0
+    """Turns all of the above in plan, from +x towards +y. Values in `legs` stay as they are given."""
 
 
 class CuplokSoftening(Table):
@@ -187,6 +193,10 @@ class Tower(Table):
             raise ValueError("joints.forkhead.axial: a forkhead bears the deck directly; leave axial out")
         for leg in self.legs:
             require("legs", leg, self.geometry.grid)
+        if primaries := self.deck.primaries:
+            length = sum(self.geometry.bays_x if primaries.along == "x" else self.geometry.bays_y)
+            if not all(0 < splice < length for splice in primaries.splices):
+                raise ValueError(f"deck.primaries.splices: give places between the outer legs, 0 to {length:g} mm")
         return self
 
     @model_validator(mode="after")

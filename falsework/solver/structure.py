@@ -63,7 +63,9 @@ class Structure:
         self.end_part = np.repeat(np.concatenate([mesh.beams.part[beams], mesh.bars.part[bars]]), 2)
         self.end_mass = np.repeat(np.concatenate([mesh.beam_mass[beams], mesh.bar_mass[bars]]), 2, axis=0)
         lumped = [np.bincount(self.end_node, column, count) for column in self.end_mass.T]
-        self.mass = np.repeat(np.column_stack([lumped[0] + self.carried_mass, lumped[1]]), 3, axis=1)
+        self.mass = np.repeat(
+            np.column_stack([lumped[0] + self.carried_mass, lumped[1] + mesh.carried_inertia]), 3, axis=1
+        )
         self.attached = (np.bincount(self.end_node, minlength=count) > 0) | (self.carried_mass > 0)
         turns = np.bincount(beam_ends, minlength=count) > 0
         self.free = np.repeat(np.column_stack([self.attached, turns]), 3, axis=1) * (1 - mesh.fixed)
@@ -109,7 +111,9 @@ class Structure:
         """The kinetic energy of each member and support, and that of the masses carried at nodes."""
         kinetic = np.zeros(self.mesh.part_count)
         tally.add_kinetic(self.end_node, self.end_part, self.end_mass, velocity, kinetic)
-        return kinetic, float(((self.carried_mass + self.load_mass) @ (velocity * velocity))[:3].sum()) / 2
+        squares = velocity * velocity
+        moving, turning = (self.carried_mass + self.load_mass) @ squares, self.mesh.carried_inertia @ squares
+        return kinetic, float(moving[:3].sum() + turning[3:].sum()) / 2
 
     def by_part(self, values: Floats) -> Floats:
         """Sum a value of each element over each member and support."""

@@ -16,11 +16,11 @@ PROGRAM = (sys.executable, "-m", "falsework", "run")
 
 
 def test_json_is_all_that_a_real_process_prints(tmp_path):
-    arguments = (*SMALL, "--set", "deck.thickness=2", "--json")
+    arguments = (*SMALL, "--set", "deck.density=60", "--json")
     done = subprocess.run([*PROGRAM, *arguments], cwd=tmp_path, capture_output=True, encoding="utf-8", errors="replace")
     assert done.returncode == 0
     assert json.loads(done.stdout) == falsework.read(tmp_path / "results" / "A2.h5").summary
-    assert done.stderr.count("deck.thickness") == 1
+    assert done.stderr.count("deck.density") == 1
 
 
 def test_set_and_output(command):

@@ -154,7 +154,8 @@ def test_the_second_catalogue_is_whole_and_all_assumed(write):
     alone = load(write('extends = "rosette"'), {key: to_data(tower)[key] for key in ("geometry", "deck")})
     for table in ("materials", "sections", "joints", "cuplok_softening", "baseplate"):
         assert getattr(tower, table) == getattr(alone, table) != getattr(load("A2"), table)
-        assert {entry.source for key, entry in tower.provenance.items() if key.startswith(table)} == {"assumed"}
+        own = [key for key in tower.provenance if key.startswith(table) and key != "baseplate.friction"]
+        assert {tower.provenance[key].source for key in own} == {"assumed"}
     assert implausible_values(tower) == []
 
 

@@ -1,0 +1,38 @@
+"""What expanding a tower drops or assumes, in words for its user."""
+
+from collections.abc import Iterator
+
+from falsework.expand.deck import USUAL_THICKNESS
+from falsework.expand.deck_grid import deck_grid
+from falsework.model.actions import Loss, Pressure
+from falsework.model.frame import Frame
+from falsework.model.tower import Tower
+
+
+def expansion_notes(model: Tower | Frame) -> list[str]:
+    return list(_notes(model)) if isinstance(model, Tower) else []
+
+
+def _notes(tower: Tower) -> Iterator[str]:
+    if not tower.deck.thickness and tower.deck.primaries is None:
+        yield (
+            f"deck.thickness is 0, so the deck weighs nothing but bends as a plate of {USUAL_THICKNESS:g} mm; "
+            "give its real thickness, with density = 0 if it should be weightless"
+        )
+    for name, action in tower.actions.items():
+        if isinstance(action, Loss) and not action.shed:
+            yield f"actions.{name}.shed is ignored: the deck bridges a lost leg by its own stiffness; remove the key"
+        if isinstance(action, Pressure) and (action.x or action.y) and (dropped := _off_the_deck(tower, action)) > 1e-6:
+            yield (
+                f"actions.{name}: {100 * dropped:.3g} % of this patch lies where there is no deck, and is NOT applied; "
+                "widen deck.overhang, or end the patch at the deck's edge"
+            )
+
+
+def _off_the_deck(tower: Tower, action: Pressure) -> float:
+    kept = 1.0
+    for lines, span in zip(deck_grid(tower), (action.x, action.y), strict=True):
+        if span and span[0] != span[1]:
+            low, high = lines.clip(span)
+            kept *= (high - low) / abs(span[1] - span[0])
+    return 1 - kept
