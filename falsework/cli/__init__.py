@@ -11,7 +11,10 @@ from typing import Annotated
 
 import typer
 
+from falsework.cli.streams import forgiving, mend_closed_streams
 from falsework.errors import InputError, SolverError
+from falsework.reading.inputs import watching_inputs
+from falsework.running.lock import holding_folders
 from falsework.version import __version__
 
 BAD_INPUT, SOLVER_GAVE_UP, INTERRUPTED = 2, 3, 130
@@ -61,16 +64,19 @@ def _options(
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")  # a console that lacks α must not lose the result
+    mend_closed_streams()
     # Collecting among the libraries' objects, as they load and again at exit, would add a third to a short run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
-    try:
-        app()
-    except (InputError, SolverError) as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(BAD_INPUT if isinstance(error, InputError) else SOLVER_GAVE_UP)
-    except KeyboardInterrupt:
-        sys.exit(INTERRUPTED)
+    with forgiving("stderr"):
+        try:
+            with forgiving("stdout"), watching_inputs(), holding_folders():
+                app()
+        except (InputError, SolverError) as error:
+            print(f"error: {error}", file=sys.stderr)
+            sys.exit(BAD_INPUT if isinstance(error, InputError) else SOLVER_GAVE_UP)
+        except MemoryError:
+            print("error: out of memory; model a part of the structure, or use a larger machine", file=sys.stderr)
+            sys.exit(BAD_INPUT)
+        except KeyboardInterrupt:
+            sys.exit(INTERRUPTED)

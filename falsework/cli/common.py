@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from falsework.cli.streams import as_printed
 from falsework.errors import InputError
 
 if TYPE_CHECKING:
@@ -24,9 +25,10 @@ JsonOption = Annotated[
 ]
 
 
-def load_model(source: str, settings: list[str] | None) -> "Model":
-    """Load a model with its `--set` values, and warn of implausible ones."""
+def load_model(source: str, settings: list[str] | None, buckling: bool = False) -> "Model":
+    """Load a model with its `--set` values, refuse it if it is too large, and warn of implausible values."""
     from falsework.reading.files import load, parse_value
+    from falsework.reading.memory import require_memory
     from falsework.reading.plausibility import implausible_values
 
     overrides = {}
@@ -36,6 +38,7 @@ def load_model(source: str, settings: list[str] | None) -> "Model":
             raise InputError(f"--set {setting}: write it as KEY=VALUE, such as geometry.top_jack=450")
         overrides[key.strip()] = parse_value(value)
     model = load(source, overrides)
+    require_memory(model, source, buckling)
     warn(f"{source}: {message}" for message in implausible_values(model))
     return model
 
@@ -62,7 +65,7 @@ def print_json(value: Any) -> None:
 
 
 def print_pairs(pairs: Iterable[tuple[str, str]]) -> None:
-    rows = list(pairs)
+    rows = [(as_printed(label), value) for label, value in pairs]
     width = max((len(label) for label, _ in rows), default=0)
     for label, value in rows:
         print(f"  {label:<{width}}  {value}")
@@ -70,6 +73,7 @@ def print_pairs(pairs: Iterable[tuple[str, str]]) -> None:
 
 def print_table(rows: list[list[str]]) -> None:
     """Print rows of text in aligned columns."""
+    rows = [[as_printed(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())

@@ -21,8 +21,11 @@ def export(
 ) -> None:
     """Write a result as CSV, as an Excel workbook, or as a time series for ParaView."""
     from falsework.results.export import export as write
+    from falsework.results.result import read
 
-    write(source, output, table)
+    result = read(source)
+    result.model  # noqa: B018, which names the survey and the curves that the output must not replace
+    write(result, output, table)
     if as_json:
         print_json({"output": str(output)})
     else:

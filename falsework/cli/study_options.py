@@ -12,6 +12,7 @@ import typer
 
 from falsework.cli.common import announce_compilation, print_json, warn
 from falsework.errors import SolverError
+from falsework.running.progress import observing_checks
 
 if TYPE_CHECKING:
     from falsework.running.executor import Observer, Tally
@@ -35,7 +36,7 @@ LoadCovOption = Annotated[
 
 @contextmanager
 def progress() -> Iterator["Observer"]:
-    """Show the runs done and the time left, on standard error."""
+    """Show the points checked, then the runs done and the time left, on standard error."""
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn
 
@@ -44,6 +45,14 @@ def progress() -> Iterator["Observer"]:
     live = sys.stderr.isatty()
     bar = Progress(BarColumn(), TextColumn("{task.description}"), console=Console(stderr=True), transient=True)
     task = bar.add_task("Checking every point", total=None)
+
+    def observe_check(done: int, total: int) -> None:
+        nonlocal logged
+        text = f"{done} of {total} points checked"
+        bar.update(task, completed=done, total=total, description=text)
+        if not live and time.monotonic() - logged > _LOG_SECONDS / 2:
+            print(text, file=sys.stderr, flush=True)
+            logged = time.monotonic()
 
     def observe(tally: "Tally") -> None:
         nonlocal began, logged
@@ -61,7 +70,8 @@ def progress() -> Iterator["Observer"]:
     if live:
         bar.start()
     try:
-        yield observe
+        with observing_checks(observe_check):
+            yield observe
     except KeyboardInterrupt:
         print("Interrupted. Finished runs are kept; the same command resumes.", file=sys.stderr)
         raise

@@ -2,14 +2,18 @@
 
 import hashlib
 import os
+import pickle
 import sys
 import tempfile
+import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.serialize import dumps
 from numba.extending import register_jitable
 from platformdirs import user_cache_path
 
@@ -25,13 +29,59 @@ def cache_folder() -> Path:
     digest = hashlib.sha256(f"{numba.__version__} {sys.version} {__file__}".encode())
     for source in sorted(Path(__file__).parent.glob("*.py")):
         digest.update(source.read_bytes())
-    folder = Path(os.environ.get("FALSEWORK_CACHE") or user_cache_path("falsework")) / digest.hexdigest()[:16]
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return Path(tempfile.mkdtemp(prefix="falsework-"))
-    return folder
+    for place in (_usual_place, _temporary_place):
+        with suppress(OSError, RuntimeError, KeyError):  # the last two where the user has no home at all
+            folder = place() / digest.hexdigest()[:16]
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            return folder
+    return Path(tempfile.mkdtemp(prefix="falsework-"))
+
+
+def _usual_place() -> Path:
+    if chosen := os.environ.get("FALSEWORK_CACHE"):
+        return Path(chosen)
+    if not (place := user_cache_path("falsework")).is_absolute():
+        raise FileNotFoundError("there is no home folder")
+    return place
+
+
+def _temporary_place() -> Path:
+    """The same for every run and worker, so that they compile once. It holds code, so it must be the user's alone."""
+    user = os.getuid() if hasattr(os, "getuid") else None
+    place = Path(tempfile.gettempdir()) / f"falsework-cache-{user}"
+    place.mkdir(mode=0o700, exist_ok=True)
+    if user is not None and (place.lstat().st_uid != user or place.lstat().st_mode & 0o022):
+        raise PermissionError(f"others can write to {place}")
+    return place
+
+
+class _CheckedFiles:
+    """Stands before numba's files for one kernel. Damaged ones count as absent, so the kernel is compiled again.
+
+    numba itself raises for a file that is cut short, and would run machine code in which a byte has changed.
+    """
+
+    def __init__(self, files: Any) -> None:
+        self._files = files
+        self.flush = files.flush
+
+    def load(self, key: Any) -> Any:
+        try:
+            if (entry := self._files.load(key)) is None:
+                return None
+            checksum, content = entry
+            if zlib.crc32(content) == checksum:
+                return pickle.loads(content)
+        except Exception:  # a damaged pickle raises anything
+            with suppress(OSError):
+                self.flush()
+        return None
+
+    def save(self, key: Any, data: Any) -> None:
+        content = dumps(data)
+        with suppress(Exception):  # a full disk costs the next run a compilation, and this one nothing
+            self._files.save(key, (zlib.crc32(content), content))
 
 
 def is_cached() -> bool:
@@ -44,9 +94,12 @@ def kernel(function: Function) -> Function:
     config: Any = numba.config
     usual, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+        compiled = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
     finally:
         config.CACHE_DIR = usual
+    with suppress(AttributeError):  # numba has no public way in; a release that moves this one still caches
+        compiled._cache._cache_file = _CheckedFiles(compiled._cache._cache_file)
+    return cast(Function, compiled)
 
 
 def helper(function: Function) -> Function:

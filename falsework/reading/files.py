@@ -18,8 +18,9 @@ from falsework.model.base import suggestion
 from falsework.model.frame import Frame
 from falsework.model.merge import Data, nest, overlay, value_at
 from falsework.model.tower import Tower
-from falsework.reading.limits import check_size
-from falsework.reading.measured import overlay_measured, survey_of
+from falsework.reading.inputs import note_input_name
+from falsework.reading.limits import check_depth, check_size, too_deep
+from falsework.reading.measured import overlay_measured, survey_of, table_names
 from falsework.reading.text import find_file, read_text
 
 Model = Tower | Frame
@@ -75,6 +76,7 @@ def load(source: Source, overrides: Mapping[str, Any] | None = None) -> Model:
         with _naming(label):
             if key.strip().lower() == "extends":
                 raise InputError("extends: cannot be overridden; write it in a file")
+            check_depth(value, key[:60])
             data = overlay_measured(data, nest(data, key, _plain(value)), Path())
     return from_data(data, label)
 
@@ -92,6 +94,7 @@ def _plain(value: Any) -> Any:
 
 def from_data(data: Data, label: str) -> Model:
     """Validate a model's tables; `label` names their source in messages."""
+    check_depth(data, label)
     data = _without_version(data, label)
     kind = str(value_at(data, "kind") or ("frame" if "members" in data or "nodes" in data else "tower"))
     table: Any = {"tower": Tower, "frame": Frame}.get(kind.strip().lower())
@@ -139,15 +142,20 @@ def to_toml(model: Model) -> str:
 
 def from_toml(text: str, label: str = "the model") -> Model:
     """The model in the text of a resolved file."""
-    return from_data(_parse(text, label), label)
+    model = from_data(_parse(text, label), label)
+    for name in table_names(model):
+        note_input_name(name)
+    return model
 
 
 def parse_value(text: str) -> Any:
     """A command-line value: TOML if it reads as TOML, and otherwise the text itself."""
     try:
-        return tomllib.loads(f"value = {text}")["value"]
+        value = tomllib.loads(f"value = {text}")["value"]
     except (ValueError, RecursionError):
         return text.strip()
+    check_depth(value, f"{text[:20]}…")
+    return value
 
 
 def describe(error: ValidationError, label: str) -> str:
@@ -190,8 +198,11 @@ def _parse(text: str, label: str) -> Data:
     """A file's tables, with the top-level keys in lower case."""
     try:
         data = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
+    except RecursionError:
+        raise too_deep(label) from None
+    except ValueError as error:
         raise InputError(f"{label}: not valid TOML: {error}. {_syntax_mend(text, str(error))}") from None
+    check_depth(data, label)
     lowered = {key.lower(): value for key, value in data.items()}
     if len(lowered) < len(data):
         twice = Counter(key.lower() for key in data).most_common(1)[0][0]

@@ -1,11 +1,28 @@
 """The largest model that is analysed. Tables limit their own lists; this limits what they multiply to."""
 
+from typing import Any
+
 from falsework.errors import InputError
 from falsework.model.divisions import LEDGER, USUAL
 from falsework.model.frame import Frame
 from falsework.model.tower import Tower
 
 MAX_ELEMENTS = 500_000
+MAX_DEPTH = 32  # of tables and lists; a model needs about ten
+
+
+def too_deep(label: str) -> InputError:
+    return InputError(f"{label}: tables or lists are nested over {MAX_DEPTH} deep, which no model needs; flatten them")
+
+
+def check_depth(value: Any, label: str) -> None:
+    """Refuse nesting before any code that recurses meets it."""
+    layer = [value]
+    for _ in range(MAX_DEPTH):
+        nests = {id(one): one for one in layer if isinstance(one, dict | list | tuple)}.values()
+        if not (layer := [item for one in nests for item in (one.values() if isinstance(one, dict) else one)]):
+            return
+    raise too_deep(label)
 
 
 def element_estimate(model: Tower | Frame) -> int:

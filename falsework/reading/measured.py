@@ -8,7 +8,9 @@ from pydantic import Field, ValidationError
 
 from falsework.errors import InputError
 from falsework.model.base import Table, suggestion
+from falsework.model.frame import Frame
 from falsework.model.merge import Data, overlay, spelt_as_in, value_at
+from falsework.model.tower import Tower
 from falsework.reading.text import find_file
 
 SURVEY_NOTE, CURVE_NOTE = "survey ", "test curve "
@@ -45,6 +47,13 @@ def overlay_measured(base: Data, changes: Data, folder: Path) -> Data:
 def survey_of(data: Data, leg: str) -> str | None:
     """The note that names the survey of a leg, if it was surveyed."""
     return next((note for key, note in _surveyed(data) if key[1] == leg), None)
+
+
+def table_names(model: Tower | Frame) -> set[str]:
+    """The names of the surveys and test curves that went into a model."""
+    notes = {entry.note for entry in model.provenance.values() if entry.source == "measured"}
+    surveys = {note.removeprefix(SURVEY_NOTE) for note in notes if note.startswith(SURVEY_NOTE)}
+    return surveys | {note.removeprefix(CURVE_NOTE).partition(": ")[0] for note in notes if note.startswith(CURVE_NOTE)}
 
 
 def _named_file(kind: type[TableFile], value: Any, key: str, folder: Path) -> tuple[Path, dict[str, Any]]:

@@ -6,6 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from falsework.errors import InputError
+from falsework.reading.inputs import note_input
+from falsework.reading.locks import is_lock_error, locked
 
 MAX_BYTES = 50_000_000
 _MARKS = (
@@ -25,7 +27,10 @@ def read_bytes(path: Path) -> bytes:
         with path.open("rb") as file:
             raw = file.read(MAX_BYTES + 1)
     except OSError as error:
+        if is_lock_error(error, path):
+            raise locked(path) from error
         raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from error
+    note_input(path)
     if len(raw) > MAX_BYTES:
         raise InputError(f"{path}: over the limit of {MAX_BYTES // 10**6} MB; is it the right file?")
     return raw

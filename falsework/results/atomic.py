@@ -2,16 +2,19 @@
 
 import os
 import shutil
-import sys
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from falsework.errors import InputError
+from falsework.reading.inputs import refuse_input
+from falsework.reading.locks import is_lock_error, locked, try_lock
 
 
 def _refusal(path: Path, error: OSError) -> InputError:
+    if is_lock_error(error, path):
+        return locked(path)
     cause = os.strerror(error.errno) if error.errno else error
     return InputError(f"{path}: cannot be written ({cause}); free the place or choose another")
 
@@ -26,6 +29,7 @@ def _require_replaceable(path: Path) -> None:
         return
     if not path.is_file():
         raise InputError(f"{path}: is a folder or a device; name a file")
+    refuse_input(path)
     if not (os.access(path, os.W_OK) and path.stat().st_mode & 0o222):
         raise InputError(f"{path}: cannot be written (it is read-only); allow writing or choose another name")
 
@@ -43,15 +47,11 @@ def check_writable(path: Path) -> None:
         _require_replaceable(path)
         if path.exists():
             with path.open("r+b") as file:
-                if sys.platform != "win32":  # where opening a locked file has already failed
-                    import fcntl
-
-                    fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                if try_lock(file, exclusive=True) is False:
+                    raise locked(path)
         probe = _beside(path)
         probe.touch()
         probe.unlink()
-    except BlockingIOError as error:
-        raise InputError(f"{path}: is open in another program; close it there or choose another name") from error
     except OSError as error:
         raise _refusal(path, error) from error
 

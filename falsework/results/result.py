@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 from falsework.errors import InputError
 from falsework.model.base import suggestion
 from falsework.reading.files import Model, from_toml, to_toml
+from falsework.reading.inputs import note_input
+from falsework.reading.locks import require_unlocked
 from falsework.results.schema import DATASETS, LEVEL_ENERGIES, PART_ENERGIES
 
 if TYPE_CHECKING:
@@ -101,6 +103,9 @@ def read(path: str | os.PathLike[str]) -> Result:
     """Read a result file."""
     from falsework.results.hdf5 import read_file
 
+    if os.path.isfile(path):  # noqa: PTH113, which raises for a name that is too long
+        require_unlocked(Path(path))
+        note_input(Path(path))
     return Result(*read_file(Path(path)))
 
 

@@ -9,6 +9,7 @@ from itertools import islice
 from typing import Any
 
 from falsework.errors import InputError
+from falsework.running.identity import solver_fingerprint
 from falsework.running.worker import Outcome, Task, call
 from falsework.version import __version__
 
@@ -46,7 +47,7 @@ class Cluster:
                 for key, task in islice(tasks, max(room, 0)):
                     # As a partial, the job is opaque to Dask, which would otherwise search it for keys of its own.
                     future = client.submit(
-                        partial(_call_same_version, task, __version__), key=f"falsework-{batch}-{key}"
+                        partial(_call_same_version, task, solver_fingerprint()), key=f"falsework-{batch}-{key}"
                     )
                     keys[future.key] = key
                     ended.add(future)
@@ -70,7 +71,7 @@ class Cluster:
         self._client.close()
 
 
-def _call_same_version(task: Task, version: str) -> Outcome:
-    if version != __version__:
-        raise ImportError(f"a worker has falsework {__version__}")
+def _call_same_version(task: Task, solver: str) -> Outcome:
+    if solver != solver_fingerprint():
+        raise ImportError(f"a worker has another build of the solver, of falsework {__version__}")
     return call(task)

@@ -1,6 +1,7 @@
 """Run jobs on local processes or on a Dask cluster, and resume after an interruption."""
 
 import json
+import logging
 import os
 from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import closing
@@ -9,6 +10,8 @@ from typing import Any, NamedTuple, Protocol, Self
 from urllib.parse import quote
 
 from falsework.errors import InputError
+from falsework.reading.files import Model
+from falsework.reading.memory import require_memory, workers_that_fit
 from falsework.results.atomic import replacing
 from falsework.running.worker import Outcome, Task, call, prepare
 
@@ -76,6 +79,16 @@ class Executor:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def make_room_for(self, model: Model) -> None:
+        """Before the first job: refuse a model that is too large, and start no more workers than memory holds."""
+        require_memory(model, model.name)
+        if self._scheduler is None and self._workers > 1 and (fit := workers_that_fit(model)) < self._workers:
+            logging.getLogger(__name__).warning(
+                "warning: memory holds %d runs of %s at once, so %d workers are left out",
+                *(fit, model.name, self._workers - fit),
+            )
+            self._workers = fit
 
     def close(self) -> None:
         backend, self._backend = self._backend, None

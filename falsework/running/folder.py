@@ -1,6 +1,5 @@
 """A study's folder: claiming it, writing its tables, and reading it back."""
 
-import hashlib
 import json
 import os
 from contextlib import suppress
@@ -12,16 +11,22 @@ import pandas as pd
 
 from falsework.errors import InputError
 from falsework.reading.files import Model, from_toml, to_data, to_toml
+from falsework.reading.inputs import note_input, note_own_folder
+from falsework.reading.locks import is_lock_error, locked
 from falsework.reading.text import read_text
 from falsework.results.atomic import check_writable, replacing
+from falsework.running.identity import fingerprint, solver_fingerprint
+from falsework.running.lock import hold
 from falsework.version import __version__
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+COMPARISON = "robustness.json"
 Folder = str | os.PathLike[str]
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 # Older pandas drops the last digit of a float unless told not to; newer pandas warns if it is told.
 _EXACT: dict[str, Any] = {"float_precision": "round_trip"} if pd.__version__.startswith(("2.", "3.0.")) else {}
 _TEXT_COLUMNS = ("name", "scenario", "element")
+_RECORDS = ("curves.csv", "fragility*.csv", "runs/*", "histories/*")
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,15 +71,35 @@ def read_study(path: Folder) -> Study:
     table = _read_table(folder / "summary.csv")
     if len(table) != summary["runs"] or not {"run", "status"} <= set(table):
         raise InputError(f"{folder / 'summary.csv'}: rows or columns are missing; run the study's command again")
+    for pattern in _RECORDS:
+        for file in folder.glob(pattern):
+            note_input(file)
     return Study(folder, identity["kind"], summary["name"], model, table, summary)
 
 
+def read_comparison(folder: Path) -> tuple[dict[str, Any], list[Model]] | None:
+    """What `robustness` found, and its models; None for a folder that it did not write."""
+    if not (folder / COMPARISON).is_file():
+        if (folder / "1" / "study.json").is_file():
+            is_old = _read_identity(folder / "1")["format_version"] < FORMAT_VERSION
+            why = "is from falsework 0.1.0, which kept only its runs" if is_old else "is not finished"
+            raise InputError(f"{folder}: the comparison {why}; run its command again{' in a new folder' * is_old}")
+        return None
+    found = _read_json(folder / COMPARISON, ("format_version", "measures", "models"))
+    files = [folder / str(number) / "model.toml" for number in range(1, len(found["models"]) + 1)]
+    return found, [from_toml(read_text(file), str(file)) for file in files]
+
+
 def claim(folder: Path, kind: str, model: Model, design: dict[str, Any]) -> None:
-    """Make `folder` the home of this study. `design` is whatever, beside the model, decides its runs."""
+    """Make `folder` the home of this study, and keep other commands out of it; see `holding_folders`.
+
+    `design` is whatever, beside the model, decides its runs. It covers the content of files, not their names.
+    """
     identity = {
         "format_version": FORMAT_VERSION,
         "kind": kind,
         "falsework_version": __version__,
+        "solver": solver_fingerprint(),
         "model": fingerprint(to_data(model)),
         **design,
     }
@@ -82,9 +107,16 @@ def claim(folder: Path, kind: str, model: Model, design: dict[str, Any]) -> None
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file; name a folder for the study")
     check_writable(folder / "summary.csv")
+    hold(folder)
+    note_own_folder(folder)
     if (folder / "study.json").exists():
         held = _read_identity(folder)
-        if differing := [key for key in identity if held.get(key) != identity[key]]:
+        if any(held.get(key) != identity[key] for key in ("format_version", "falsework_version", "solver")):
+            raise InputError(
+                f"{folder}: holds a different study, run by another version of the solver "
+                f"(falsework {held.get('falsework_version')}). It can be read, but not resumed; choose another folder"
+            )
+        if differing := [key for key in identity | held if held.get(key) != identity.get(key)]:
             raise InputError(
                 f"{folder}: holds a different study (it differs in: {', '.join(differing)}); choose another folder"
             )
@@ -92,8 +124,12 @@ def claim(folder: Path, kind: str, model: Model, design: dict[str, Any]) -> None
         raise InputError(f"{folder}: holds files that are not a study's; choose an empty or new folder")
     else:
         write_json(folder / "study.json", identity)
-    with replacing(folder / "model.toml") as draft:
-        draft.write_text(to_toml(model), encoding="utf-8")
+    text, saved = to_toml(model), folder / "model.toml"
+    with suppress(OSError, InputError):
+        if to_toml(from_toml(read_text(saved))) == text:  # it may be the very file that the study was started from
+            return
+    with replacing(saved) as draft:
+        draft.write_text(text, encoding="utf-8")
 
 
 def release(folder: Path) -> None:
@@ -106,10 +142,6 @@ def release(folder: Path) -> None:
                 (folder / name).rmdir()
 
 
-def fingerprint(value: Any) -> str:
-    return hashlib.sha256(json.dumps(value, sort_keys=True, default=str).encode()).hexdigest()[:16]
-
-
 def write_json(path: Path, value: Any) -> None:
     with replacing(path) as draft:
         draft.write_text(json.dumps(value, indent=1, allow_nan=False) + "\n", encoding="utf-8")
@@ -120,8 +152,10 @@ def write_table(path: Path, table: pd.DataFrame) -> None:
     safe = table.rename(columns=_as_text)
     for column in safe.select_dtypes(exclude=["number", "bool"]):
         safe[column] = pd.Series([_as_text(cell) for cell in safe[column]], safe.index, dtype=object)
+    text = safe.to_csv(index=False, lineterminator="\n")
     with replacing(path) as draft:
-        safe.to_csv(draft, index=False, lineterminator="\n")
+        # Without a byte-order mark, Excel garbles accents.
+        draft.write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig"))
 
 
 def _as_text(cell: Any) -> Any:
@@ -129,6 +163,7 @@ def _as_text(cell: Any) -> Any:
 
 
 def _read_table(path: Path) -> pd.DataFrame:
+    note_input(path)
     try:
         table = pd.read_csv(
             path,
@@ -138,6 +173,8 @@ def _read_table(path: Path) -> pd.DataFrame:
             dtype=dict.fromkeys(_TEXT_COLUMNS, str),
         )
     except (OSError, ValueError) as error:
+        if isinstance(error, OSError) and is_lock_error(error, path):
+            raise locked(path) from None
         raise InputError(f"{path}: cannot be read ({error}); run the study's command again to rewrite it") from None
     for column in table.select_dtypes(exclude=["number", "bool"]):
         table[column] = table[column].map(lambda cell: cell.removeprefix("'") if isinstance(cell, str) else cell)
@@ -147,7 +184,7 @@ def _read_table(path: Path) -> pd.DataFrame:
 def _read_json(path: Path, needed: tuple[str, ...]) -> dict[str, Any]:
     try:
         value = json.loads(read_text(path))
-    except json.JSONDecodeError:
+    except (json.JSONDecodeError, RecursionError):
         value = None
     if not (isinstance(value, dict) and set(needed) <= value.keys()):
         raise InputError(f"{path}: is damaged, or not falsework's; run the study again in a new folder")
@@ -156,6 +193,6 @@ def _read_json(path: Path, needed: tuple[str, ...]) -> dict[str, Any]:
 
 def _read_identity(folder: Path) -> dict[str, Any]:
     identity = _read_json(folder / "study.json", ("format_version", "kind"))
-    if identity["format_version"] != FORMAT_VERSION:
+    if identity["format_version"] not in range(1, FORMAT_VERSION + 1):
         raise InputError(f"{folder}: has study format {identity['format_version']}; read it with a newer falsework")
     return identity
