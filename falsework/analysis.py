@@ -9,6 +9,7 @@ import numpy as np
 from falsework.errors import InputError, SolverError
 from falsework.mesh.build import build_mesh
 from falsework.reading.files import Source, load
+from falsework.reading.memory import require_memory
 from falsework.results.recorder import Recorder
 from falsework.results.result import Result
 from falsework.results.summary import OVERTURNING, Ending, summarise
@@ -58,6 +59,7 @@ def analyse(model: Source, until: Until = "collapse", observer: Callable[[Progre
     if until not in ("peak", "collapse"):
         raise InputError(f'until: should be "peak" or "collapse" (got {until!r})')
     began, model = time.perf_counter(), load(model)
+    require_memory(model, model.name)
     stepper = Stepper(build_mesh(model.to_frame()))
     recorder = Recorder(stepper)
     judge, ending = _Judge(recorder, until), None
@@ -78,7 +80,9 @@ def analyse(model: Source, until: Until = "collapse", observer: Callable[[Progre
 
 def buckling(model: Source) -> Buckling:
     """The elastic buckling factor and mode of a tower or frame, with its joints' play closed."""
-    return LinearModel(build_mesh(load(model).to_frame())).buckling()
+    model = load(model)
+    require_memory(model, model.name, buckling=True)
+    return LinearModel(build_mesh(model.to_frame())).buckling()
 
 
 def warm_up() -> None:
