@@ -1,74 +1,130 @@
-"""Block LDLᵀ on a fixed pattern, with a 6 × 6 block for each pair of coupled nodes.
+"""Supernodal block LDLᵀ on a fixed pattern, with a 6 × 6 block for each pair of coupled nodes.
 
-Nodes are numbered in elimination order. Column j owns the slots ``starts[j]:starts[j + 1]``, its diagonal
-block first; `rows` gives each slot's row. Factorising leaves D⁻¹ on the diagonal and L D below it.
+Nodes are numbered in elimination order. Column j owns the slots ``starts[j]:starts[j + 1]``, its diagonal block
+first; `rows` gives each slot's row. Factorising leaves D⁻¹ on the diagonal, and U = (L D)ᵀ in the other slots:
+
+    U[j, i] = A[i, j]ᵀ − Σₖ (D[k]⁻¹ U[k, j])ᵀ U[k, i],    D[j] = U[j, j].
+
+A panel is a run of columns that have the same rows, so its share of the sum is one dense product. Each panel gathers
+its own updates in a fixed order, which makes the factors the same on any number of threads.
 """
 
-from falsework.kernels.blocks import invert_symmetric, subtract_product
-from falsework.kernels.compile import kernel
-from falsework.kernels.layout import Floats, Integers
+import numpy as np
+
+from falsework.kernels.blocks import (
+    add_transposed_times,
+    clear,
+    invert_symmetric,
+    set_product,
+    set_row_times,
+    set_transposed,
+    subtract_products,
+)
+from falsework.kernels.compile import helper, kernel
+from falsework.kernels.layout import Floats, Integers, Records
+
+WIDEST_PANEL = 10  # nodes; the multipliers of one update then fit the fastest cache
+FINISHED = -1
+
+PANEL = np.dtype([(name, np.int64) for name in ("first", "width", "first_update", "last_update")])
+# `count` rows of the source panel are columns of the target. They begin at `slot`, in the source's first column.
+UPDATE = np.dtype([(name, np.int64) for name in ("first", "width", "slot", "count", "task")])
+
+
+@helper
+def _update(
+    factors: Floats,
+    starts: Integers,
+    rows: Integers,
+    first: int,
+    width: int,
+    slot: int,
+    count: int,
+    from_end: Integers,
+    multipliers: Floats,
+) -> None:
+    """Take what the columns ``first:first + width`` owe to the `count` columns that their rows from `slot` name."""
+    end = starts[first + 1]
+    for j in range(count):
+        for k in range(width):
+            own = starts[first + k + 1] - (end - slot - j)
+            set_product(multipliers[j * width + k], factors[starts[first + k]], factors[own])
+    for i in range(slot, end):
+        for j in range(min(count, i - slot + 1)):
+            target = factors[starts[rows[slot + j] + 1] - from_end[rows[i]]]
+            subtract_products(target, multipliers[j * width], factors[i], width, end - starts[first] - 1)
 
 
 @kernel
 def factorise(
     matrix: Floats,
+    entries: Integers,
+    factors: Floats,
     starts: Integers,
     rows: Integers,
-    row_starts: Integers,
-    row_slots: Integers,
-    row_columns: Integers,
-    slot_of_row: Integers,
-    spare: Floats,
+    panels: Records,
+    updates: Records,
+    done: Integers,
+    progress: Integers,
+    from_end: Integers,
+    multipliers: Floats,
 ) -> int:
-    """Factorise in place, and return the number of pivots that are not positive: the unstable modes.
+    """Factorise a run of panels. Return `FINISHED`, or a task that is not `done` and must be waited for.
 
-    ``row_starts[j]:row_starts[j + 1]`` lists the slots and columns left of the diagonal in row j.
-    `slot_of_row` (a node long) and `spare` (two blocks) are work space.
+    `entries` gives the block of `matrix` that belongs in each slot, or −1. `progress` holds the next panel, the
+    panel to stop before, the next update (−1 at first), and the number of pivots so far that are not positive.
+    `from_end` (a node long) and `multipliers` (`WIDEST_PANEL`² blocks) are work space.
     """
-    unstable = 0
-    transposed, multiplier = spare[0], spare[1]
-    for j in range(len(starts) - 1):
-        for slot in range(starts[j], starts[j + 1]):
-            slot_of_row[rows[slot]] = slot
-        for entry in range(row_starts[j], row_starts[j + 1]):
-            first, column = row_slots[entry], row_columns[entry]
-            for a in range(6):
-                for b in range(6):
-                    transposed[a, b], multiplier[a, b] = -matrix[first, b, a], 0.0
-            subtract_product(multiplier, matrix[starts[column]], transposed)
-            for slot in range(first, starts[column + 1]):
-                subtract_product(matrix[slot_of_row[rows[slot]]], matrix[slot], multiplier)
-        unstable += invert_symmetric(matrix[starts[j]])
-    return unstable
+    for index in range(progress[0], progress[1]):
+        panel = panels[index]
+        first, end = panel.first, starts[panel.first + 1]
+        if progress[2] < 0:
+            for slot in range(starts[first], end):
+                from_end[rows[slot]] = end - slot
+            for slot in range(starts[first], starts[first + panel.width]):
+                if entries[slot] < 0:
+                    clear(factors[slot])
+                else:
+                    set_transposed(factors[slot], matrix[entries[slot]])
+        # The panel's own columns come last: each is updated by those before it, and then inverted.
+        for step in range(max(progress[2], panel.first_update), panel.last_update + panel.width):
+            own = step - panel.last_update
+            if own >= 0:
+                source, width, slot, count = first, own, starts[first] + own, min(own, 1)
+            else:
+                update = updates[step]
+                if not done[update.task]:
+                    progress[0], progress[2] = index, step
+                    return update.task
+                source, width, slot, count = update.first, update.width, update.slot, update.count
+            if count:
+                _update(factors, starts, rows, source, width, slot, count, from_end, multipliers)
+            if own >= 0:
+                progress[3] += invert_symmetric(factors[starts[first + own]])
+        progress[2] = -1
+    return FINISHED
 
 
 @kernel
-def solve(factors: Floats, starts: Integers, rows: Integers, load: Floats, x: Floats, spare: Floats) -> None:
-    """Write the solution for `load`, a row a node, to `x`."""
-    count, y = len(starts) - 1, spare[0, 0]
-    for j in range(count):
+def forward(factors: Floats, starts: Integers, rows: Integers, load: Floats, y: Floats, z: Floats) -> float:
+    """Write y = L⁻¹ `load` and z = D⁻¹ y, a row a node. Return y · z, the work of the load on its solution."""
+    for j in range(len(load)):
         for a in range(6):
-            x[j, a] = load[j, a]
-    for j in range(count):
-        inverse, own = factors[starts[j]], x[j]
-        for a in range(6):
-            total = 0.0
-            for b in range(6):
-                total += inverse[a, b] * own[b]
-            y[a] = total
-        y0, y1, y2, y3, y4, y5 = y[0], y[1], y[2], y[3], y[4], y[5]
+            y[j, a], z[j, a] = load[j, a], 0.0
+    work = 0.0
+    for j in range(len(load)):
+        add_transposed_times(z[j], 1.0, factors[starts[j]], y[j])
         for slot in range(starts[j] + 1, starts[j + 1]):
-            m, other = factors[slot], x[rows[slot]]
-            for a in range(6):
-                other[a] -= m[a, 0] * y0 + m[a, 1] * y1 + m[a, 2] * y2 + m[a, 3] * y3 + m[a, 4] * y4 + m[a, 5] * y5
-    for j in range(count - 1, -1, -1):
-        m, own = factors[starts[j]], x[j]
-        y0, y1, y2, y3, y4, y5 = own[0], own[1], own[2], own[3], own[4], own[5]
-        for slot in range(starts[j] + 1, starts[j + 1]):
-            block, other = factors[slot], x[rows[slot]]
-            for a in range(6):
-                known = other[a]
-                y0, y1, y2 = y0 - block[a, 0] * known, y1 - block[a, 1] * known, y2 - block[a, 2] * known
-                y3, y4, y5 = y3 - block[a, 3] * known, y4 - block[a, 4] * known, y5 - block[a, 5] * known
+            add_transposed_times(y[rows[slot]], -1.0, factors[slot], z[j])
         for a in range(6):
-            own[a] = m[a, 0] * y0 + m[a, 1] * y1 + m[a, 2] * y2 + m[a, 3] * y3 + m[a, 4] * y4 + m[a, 5] * y5
+            work += y[j, a] * z[j, a]
+    return work
+
+
+@kernel
+def backward(factors: Floats, starts: Integers, rows: Integers, spare: Floats, x: Floats) -> None:
+    """Turn z into the solution x = L⁻ᵀ z, in place."""
+    for j in range(len(x) - 1, -1, -1):
+        first = starts[j] + 1
+        set_row_times(spare[j], factors[first:], rows[first : starts[j + 1]], x)
+        add_transposed_times(x[j], -1.0, factors[starts[j]], spare[j])

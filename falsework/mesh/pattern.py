@@ -1,58 +1,147 @@
-"""The elimination order of the nodes, and the pattern of the factorised matrix."""
+"""Where the blocks of the matrix and of its factors are, and how factorising divides into tasks."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import chain
 
 import numpy as np
-from scipy.sparse import csc_array
-from scipy.sparse.linalg import splu
 
-from falsework.kernels.layout import Integers
+from falsework.kernels.factor import PANEL, UPDATE, WIDEST_PANEL
+from falsework.kernels.layout import Integers, Records
+from falsework.mesh.ordering import elimination_rank
+
+__all__ = ["Fill", "Pattern", "elimination_rank"]
+
+_TASK = 20_000  # block products: about 0.3 ms, many times the cost of handing a task to a thread
+_MOST_SUBTREES = 32
+_PANEL_COST = 10  # block products that take as long as a panel's bookkeeping and inverse
 
 
-def elimination_rank(count: int, links: Integers) -> Integers:
-    """Each node's place in a minimum-degree order, for the graph whose edges are the rows of `links`."""
-    own = np.arange(count)
-    rows, columns = np.concatenate([links, links[:, ::-1], np.column_stack([own, own])]).T
-    degree = np.bincount(links.ravel(), minlength=count)
-    graph = csc_array((np.concatenate([-np.ones(links.size), degree + 1.0]), (rows, columns)), shape=(count, count))
-    # SciPy offers its orderings only through a factorisation, which is cheap on the node graph.
-    return splu(graph, permc_spec="MMD_AT_PLUS_A", options={"SymmetricMode": True}).perm_c.astype(np.int64)
+@dataclass(frozen=True)
+class Fill:
+    """The pattern of the factors; see `falsework.kernels.factor`."""
+
+    starts: Integers
+    rows: Integers
+    entries: Integers
+    panels: Records
+    updates: Records
+    tasks: Integers  # first panel and the one after the last; a task needs only tasks before it
+
+    @property
+    def products(self) -> int:
+        """The 6 × 6 products in one factorisation, of 432 operations each."""
+        below = np.diff(self.starts) - 1
+        return int((below * (below + 3) // 2).sum())
 
 
 @dataclass(frozen=True)
 class Pattern:
-    """The lower block triangle with its fill, by columns and by rows; see `falsework.kernels.factor`."""
+    """The lower block triangle by columns: column j owns the slots ``starts[j]:starts[j + 1]``, its diagonal first.
+
+    Meshes with the same graph share one pattern, so nothing may write to it.
+    """
 
     starts: Integers
     rows: Integers
     columns: Integers
-    row_starts: Integers
-    row_slots: Integers
-    row_columns: Integers
+    fill: Fill
 
     @classmethod
     def of(cls, count: int, links: Integers) -> "Pattern":
         """The pattern for nodes that are already numbered in elimination order."""
-        below: list[set[int]] = [set() for _ in range(count)]
-        for low, high in np.sort(links).tolist():
-            below[low].add(high)
-        by_column = []
-        for column in range(count):
-            filled = sorted(below[column])
-            below[column].clear()
-            if filled:
-                below[filled[0]].update(filled[1:])
-            by_column.append([column, *filled])
-        sizes = [len(rows) for rows in by_column]
-        rows = np.fromiter(chain.from_iterable(by_column), np.int64)
-        columns = np.repeat(np.arange(count), sizes)
-        off_diagonal = np.flatnonzero(rows != columns)
-        row_slots = off_diagonal[np.argsort(rows[off_diagonal], kind="stable")]
-        row_starts = np.searchsorted(rows[row_slots], np.arange(count + 1))
-        return cls(np.cumsum([0, *sizes]), rows, columns, row_starts, row_slots, columns[row_slots])
+        return _pattern(count, links.astype(np.int64).tobytes())
 
     def slots(self, links: Integers) -> Integers:
         """The slot of the block that couples each pair of nodes."""
         count = len(self.starts)
         return np.searchsorted(self.columns * count + self.rows, links.min(axis=1) * count + links.max(axis=1))
+
+
+@lru_cache(maxsize=4)
+def _pattern(count: int, links: bytes) -> Pattern:
+    low, high = np.sort(np.frombuffer(links, np.int64).reshape(-1, 2)).T
+    keys = np.sort(np.concatenate([low * count + high, np.arange(count) * (count + 1)]))
+    keys = keys[np.diff(keys, prepend=-1) > 0]
+    columns, rows = np.divmod(keys, count)
+    starts = np.searchsorted(columns, np.arange(count + 1))
+
+    filled_starts, filled_rows = _filled(starts.tolist(), rows.tolist())
+    entries = np.full(len(filled_rows), -1)
+    filled_keys = np.repeat(np.arange(count), np.diff(filled_starts)) * count + filled_rows
+    entries[np.searchsorted(filled_keys, keys)] = np.arange(len(keys))
+    return Pattern(starts, rows, columns, Fill(filled_starts, filled_rows, entries, *_plan(filled_starts, filled_rows)))
+
+
+def _filled(starts: list[int], rows: list[int]) -> tuple[Integers, Integers]:
+    """Eliminating a node couples its neighbours, so the first of them inherits the rest."""
+    inherited: dict[int, set[int]] = {}
+    by_column = []
+    for column in range(len(starts) - 1):
+        own = sorted(inherited.pop(column, set()).union(rows[starts[column] : starts[column + 1]]))
+        if len(own) > 2:
+            inherited.setdefault(own[1], set()).update(own[2:])
+        by_column.append(own)
+    return np.cumsum([0, *map(len, by_column)]), np.fromiter(chain.from_iterable(by_column), np.int64)
+
+
+def _plan(starts: Integers, rows: Integers) -> tuple[Records, Records, Integers]:
+    """The panels, the updates that each gathers, and the tasks."""
+    heights, nodes = np.diff(starts), np.arange(len(starts) - 1)
+    joins_last = np.append(
+        False, (heights[:-1] == heights[1:] + 1) & (rows[starts[:-2] + (heights[:-1] > 1)] == nodes[1:])
+    )
+    begins = (nodes - np.maximum.accumulate(nodes * ~joins_last)) % WIDEST_PANEL == 0
+    panel_of, first = np.cumsum(begins) - 1, np.flatnonzero(begins)
+    width = np.diff(first, append=len(nodes))
+
+    column = np.repeat(nodes, heights)
+    slots = np.flatnonzero(begins[column] & (panel_of[rows] != panel_of[column]))
+    pairs = panel_of[rows[slots]] * len(first) + panel_of[column[slots]]
+    runs = np.flatnonzero(np.diff(pairs, prepend=-1))
+    order = np.argsort(pairs[runs])
+    target, source = np.divmod(pairs[runs][order], len(first))
+    updates = np.zeros(len(runs), UPDATE)
+    updates["first"], updates["width"] = first[source], width[source]
+    updates["slot"], updates["count"] = slots[runs][order], np.diff(runs, append=len(slots))[order]
+
+    panels = np.zeros(len(first), PANEL)
+    bounds = np.searchsorted(target, np.arange(len(first) + 1))
+    panels["first"], panels["width"] = first, width
+    panels["first_update"], panels["last_update"] = bounds[:-1], bounds[1:]
+
+    gathered = updates["width"] * updates["count"] * (starts[updates["first"] + 1] - updates["slot"])
+    work = np.bincount(target, gathered, len(first)) + width**2 * heights[first] / 2 + _PANEL_COST
+    parent = np.full(len(first), len(first))
+    np.minimum.at(parent, source, target)
+    tasks = _tasks(parent.tolist(), work.tolist())
+    by_place = np.argsort(tasks[:, 0])
+    updates["task"] = by_place[np.searchsorted(tasks[by_place, 0], source, "right") - 1]
+    return panels, updates, tasks
+
+
+def _tasks(parent: list[int], work: list[float]) -> Integers:
+    """Runs of small subtrees, then each panel above them, the furthest from the root first."""
+    count, total = len(work), sum(work)
+    if total < 10 * _TASK:
+        return np.array([[0, count]])
+    grain, below, lowest = max(total / _MOST_SUBTREES, _TASK), [*work, 0.0], [*range(count), 0]
+    for panel, above in enumerate(parent):
+        below[above] += below[panel]
+        lowest[above] = min(lowest[above], lowest[panel])
+    to_root = [0.0] * (count + 1)
+    for panel in reversed(range(count)):
+        to_root[panel] = to_root[parent[panel]] + work[panel]
+
+    tasks, end = [], count
+    while end:
+        start, held = end - 1, work[end - 1]
+        if below[start] > grain:
+            tasks.append((1, -to_root[start], start, end))
+        else:
+            start, held = end, 0.0
+            while start and held + below[start - 1] <= grain:
+                start, held = lowest[start - 1], held + below[start - 1]
+            tasks.append((0, -held, start, end))
+        end = start
+    return np.array([task[2:] for task in sorted(tasks)])

@@ -1,23 +1,27 @@
 """The block factorisation against SciPy."""
 
+import os
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.linalg import eigvalsh
-from scipy.sparse.linalg import spsolve
+from scipy.sparse import coo_array, eye_array
+from scipy.sparse.linalg import splu, spsolve
 
 import falsework
 from falsework.mesh.build import build_mesh
 from falsework.mesh.pattern import Pattern, elimination_rank
 from falsework.solver.matrix import BlockMatrix
 from falsework.solver.structure import Structure
+from falsework.solver.threads import thread_count, using_threads
 
 
-def random_matrix(count, seed):
+def random_matrix(count, seed, density=2):
     """Springs on a random graph, as blocks and, built apart from them, as a dense matrix."""
     random = np.random.default_rng(seed)
-    links = np.array([random.choice(count, 2, replace=False) for _ in range(2 * count)])
+    links = np.array([random.choice(count, 2, replace=False) for _ in range(density * count)])
     links = np.sort(elimination_rank(count, links)[links])
     matrix, dense = BlockMatrix(Pattern.of(count, links)), np.zeros((count, 6, count, 6))
     for (low, high), slot in zip(links, matrix.pattern.slots(links), strict=True):
@@ -60,3 +64,65 @@ def test_a_pivot_that_is_not_a_number_counts_as_unstable():
     matrix, _, _ = random_matrix(3, 0)
     matrix.blocks[0, 0, 0] = np.nan
     assert matrix.factorise() > 0
+
+
+def factorised_on(threads, shift=150.0):
+    with using_threads(threads):
+        matrix, dense, random = random_matrix(190, 1, density=8)
+    matrix.add_diagonal(np.full((190, 6), -shift))
+    load = random.normal(size=(190, 6))
+    return matrix, dense - shift * np.eye(len(dense)), load, matrix.factorise(), matrix.solve(load)
+
+
+def test_wide_panels_of_an_indefinite_matrix_are_the_same_on_any_threads():
+    matrix, dense, load, unstable, solution = factorised_on(1)
+    fill = matrix.pattern.fill
+    assert len(fill.tasks) > 5 and fill.panels["width"].max() == 10
+    assert unstable == (eigvalsh(dense) < 0).sum() > 100
+    assert np.abs(dense @ solution.ravel() - load.ravel()).max() < 1e-6
+    assert matrix.work_of(load) == pytest.approx(np.vdot(load, solution), rel=1e-6)
+    for threads in (2, 3, 7):
+        *_, count, other = factorised_on(threads)
+        assert count == unstable and np.array_equal(other, solution)
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_forked_child_gets_threads_of_its_own():
+    from multiprocessing import get_context
+
+    matrix = factorised_on(2)[0]
+    child = get_context("fork").Process(target=matrix.factorise, daemon=True)
+    child.start()
+    child.join(60)
+    assert child.exitcode == 0
+
+
+def test_the_number_of_threads(monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "3")
+    with using_threads(5), using_threads(None):
+        assert thread_count() == 5
+    assert thread_count() == 3
+    for bad in (0, -1, 1.5, "2", True):
+        with pytest.raises(falsework.InputError, match="threads"), using_threads(bad):
+            pass
+
+
+def test_the_order_fills_a_lattice_less_than_minimum_degree():
+    nodes = np.arange(16 * 8 * 6).reshape(16, 8, 6)
+    pairs = (np.moveaxis(nodes, axis, 0) for axis in range(3))
+    links = np.vstack([np.column_stack([lines[:-1].ravel(), lines[1:].ravel()]) for lines in pairs])
+    graph = coo_array((np.ones(len(links)), links.T), shape=(nodes.size,) * 2)
+    matrix = (graph + graph.T + 9 * eye_array(nodes.size)).tocsc()
+    by_degree = splu(matrix, permc_spec="MMD_AT_PLUS_A", options={"SymmetricMode": True}).perm_c
+    rank = elimination_rank(nodes.size, links)
+    assert sorted(rank) == list(range(nodes.size))
+    ours, theirs = (Pattern.of(nodes.size, order[links]).fill.products for order in (rank, by_degree))
+    assert ours < 0.85 * theirs
+
+
+def test_a_lone_node_and_separate_pieces():
+    links = np.array([[0, 1], [1, 0], [3, 4]])
+    matrix = BlockMatrix(Pattern.of(5, elimination_rank(5, links)[links]))
+    matrix.add_diagonal(np.full((5, 6), 2.0))
+    assert matrix.factorise() == 0 and (matrix.solve(np.ones((5, 6))) == 0.5).all()
