@@ -9,6 +9,8 @@ from falsework.reading.files import parse_value
 
 MAX_VALUES = 10_000
 _BOUND = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)\s*([^\d\s.,].*?)?\s*")
+# 1:500 is a ratio, and C:/survey.csv a file. 100:600 is a range that has lost its step.
+_RATIO_OR_DRIVE = re.compile(r"\s*(?:[-+]?1\s*:\s*\d+\.?\d*\s*|[A-Za-z]:[/\\].*)")
 
 
 def parse_values(text: str, field: str) -> list[Any]:
@@ -17,7 +19,9 @@ def parse_values(text: str, field: str) -> list[Any]:
     for item in _split(text):
         if not item.strip():
             raise InputError(f"{field}: a value is missing in '{text}'; write a,b,c or FIRST:LAST:STEP")
-        is_range = ":" in item and not item.strip().startswith(("'", '"', "[", "{"))
+        is_range = (
+            ":" in item and not _RATIO_OR_DRIVE.fullmatch(item) and not item.strip().startswith(("'", '"', "[", "{"))
+        )
         values += _range(item, field) if is_range else [parse_value(item)]
     return values
 
