@@ -2,23 +2,19 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.stats import multivariate_normal
 
 from falsework.errors import InputError, SolverError
-from falsework.reliability.checks import require_positive
+from falsework.reliability.checks import require_non_negative, require_positive
+from falsework.reliability.design_points import DesignPoint, DesignPoints
 from falsework.reliability.indices import failure_probability
+from falsework.reliability.intersections import common_probability
 from falsework.reliability.variables import Array, RandomVector
 
 LimitState = Callable[[Mapping[str, float]], float]
 """g(x), from the variables' values by name: positive when safe, zero or negative when failed."""
-
-_HORIZON = 20.0  # a limit state further than this (Φ(−20) = 3e-89) counts as never reached
-_FLAT_TAIL = 6.0  # beyond this a bounded variable no longer moves in floating point
-_LONGEST_STEP = 5.0
-_PROBE_DISTANCE = 8.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,45 +32,54 @@ class FormResult:
         The most likely point of failure, in the variables' own units; the medians if `beta` is infinite.
     calls
         How often the limit state was evaluated.
+    others
+        The other design points that were found, the nearest first.
     """
 
     beta: float
     alpha: Array
     design_point: Mapping[str, float]
     calls: int
+    others: tuple["FormResult", ...] = ()
 
     @property
     def probability(self) -> float:
         """Φ(−β)."""
         return failure_probability(self.beta)
 
+    @property
+    def system_probability(self) -> float:
+        """The first-order probability of failure at any design point that was found."""
+        failed = self.beta < 0  # then each design point opens a way to survive
+        ways = [_opposite(point) if failed else point for point in (self, *self.others)]
+        share = math.fsum(intersection_probability([way, *map(_opposite, ways[:k])]) for k, way in enumerate(ways))
+        return min(max(1 - share if failed else share, 0.0), 1.0)
+
+    @classmethod
+    def at(cls, point: DesignPoint, variables: RandomVector, calls: int) -> "FormResult":
+        x = variables.from_standard(point.alpha * (point.beta if math.isfinite(point.beta) else 0.0))
+        return cls(point.beta, point.alpha, dict(zip(variables.names, x.tolist(), strict=True)), calls)
+
+
+def _opposite(event: FormResult) -> FormResult:
+    return replace(event, beta=-event.beta, alpha=-event.alpha)
+
 
 class _StandardLimitState:
     """A limit state seen from standard normal space."""
 
-    def __init__(self, limit_state: LimitState, variables: RandomVector, step: float) -> None:
-        self.limit_state, self.variables, self.step = limit_state, variables, step
-        self.calls = 0
+    def __init__(self, limit_state: LimitState, variables: RandomVector) -> None:
+        self.limit_state, self.variables, self.calls = limit_state, variables, 0
 
-    def values(self, points: Array) -> Array:
+    def __call__(self, points: Array) -> Array:
         values = []
         for row in self.variables.from_standard(points).tolist():
             x = dict(zip(self.variables.names, row, strict=True))
+            self.calls += 1
             values.append(float(self.limit_state(x)))
             if not math.isfinite(values[-1]):
                 raise SolverError(f"the limit state is {values[-1]} at {x}; make it finite or bound x")
-        self.calls += len(values)
         return np.array(values)
-
-    def __call__(self, u: Array) -> float:
-        return float(self.values(u[None])[0])
-
-    def gradient(self, u: Array, value: float) -> Array:
-        return (self.values(u + self.step * np.eye(len(u))) - value) / self.step
-
-    def result(self, beta: float, alpha: Array) -> FormResult:
-        x = self.variables.from_standard(alpha * (beta if math.isfinite(beta) else 0.0))
-        return FormResult(beta, alpha, dict(zip(self.variables.names, x.tolist(), strict=True)), self.calls)
 
 
 def form(
@@ -85,10 +90,12 @@ def form(
     tolerance: float = 1e-4,
     step: float = 1e-6,
     max_iterations: int = 200,
+    restarts: int = 8,
 ) -> FormResult:
-    """Find the design point by the Hasofer-Lind-Rackwitz-Fiessler iteration with a line search.
+    """Find the nearest design point.
 
-    The search is local: of several design points it finds one, which `start` can select.
+    The Hasofer-Lind-Rackwitz-Fiessler iteration starts at the medians, and is nudged off any saddle. Then g is
+    probed along rays, and the iteration starts again wherever it fails and no design point found so far explains it.
 
     Parameters
     ----------
@@ -97,13 +104,15 @@ def form(
     variables
         The random variables in x.
     start
-        Values to start from; the medians for any left out.
+        Values to start from; the medians for any left out. The search then stays near them.
     tolerance
         The length of the last step, in standard normal space.
     step
         The forward-difference step, in standard normal space. Raise it, and `tolerance`, if g is noisy.
     max_iterations
-        The budget.
+        The budget of each iteration.
+    restarts
+        The most further iterations. With 0, g is probed only if the first finds no design point.
 
     Raises
     ------
@@ -112,48 +121,21 @@ def form(
     """
     for field, number in (("tolerance", tolerance), ("step", step), ("max_iterations", max_iterations)):
         require_positive(field, number)
-    g = _StandardLimitState(limit_state, variables, step)
-    u = np.zeros(len(variables))
-    value = at_median = g(u)
-    if start:
-        u = _starting_point(variables, start)
-        value = g(u)
+    require_non_negative("restarts", restarts)
+    g = _StandardLimitState(limit_state, variables)
+    search, found = DesignPoints(g, len(variables), tolerance, step, max_iterations), []
+    if start or not restarts:
+        found = [search.settle(_starting_point(variables, start) if start else np.zeros(len(variables)))]
+    if not found or math.isinf(found[0].beta):
+        found = search.explore(_axes(variables), max(restarts, 1))
+    nearest, *others = (FormResult.at(point, variables, g.calls) for point in found)
+    return replace(nearest, others=tuple(others))
 
-    for iteration in range(max_iterations):
-        gradient = g.gradient(u, value)
-        slope, distance = float(np.linalg.norm(gradient)), float(np.linalg.norm(u))
-        if value * at_median > 0 and distance > (_HORIZON if slope else _FLAT_TAIL):
-            # g may have a second branch behind the start, as when a bar can yield or buckle.
-            axes = np.eye(len(u))
-            probes = _PROBE_DISTANCE * np.vstack([axes, -axes, -u / distance])
-            values = g.values(probes)
-            nearest = np.argmin(values * at_median)
-            if values[nearest] * at_median > 0:
-                return g.result(math.copysign(math.inf, at_median), np.zeros(len(u)))
-            u, value = probes[nearest], float(values[nearest])
-            continue
-        if slope == 0 and iteration == 0:
-            # A saddle, a plateau or a constant: look further out before deciding which.
-            probes = np.random.default_rng(0).standard_normal((8, len(u)))
-            probes *= _LONGEST_STEP / np.linalg.norm(probes, axis=1, keepdims=True)
-            probes = np.vstack([probes, -probes])
-            values = g.values(probes)
-            if np.all(values == at_median):
-                return g.result(math.inf if at_median > 0 else -math.inf, np.zeros(len(u)))
-            nearest = np.argmin(values * np.sign(at_median))
-            u, value = probes[nearest], float(values[nearest])
-            continue
-        if slope == 0:
-            raise SolverError("FORM met a flat limit state; make it vary smoothly, or raise step")
-        alpha = -gradient / slope
-        beta = float(alpha @ u + value / slope)
-        if np.linalg.norm(beta * alpha - u) < tolerance:
-            return g.result(beta, alpha)
-        u, value = _line_search(g, u, value, slope, beta * alpha)
-    raise SolverError(
-        f"FORM did not converge in {max_iterations} iterations (g = {value:.4g} at {np.linalg.norm(u):.3g} "
-        "standard deviations); check that g is smooth and can reach zero, or change start or max_iterations"
-    )
+
+def _axes(variables: RandomVector) -> Array:
+    """For each variable, the way in which it rises most readily, and the way in which it rises alone."""
+    cholesky = np.linalg.cholesky(variables.normal_correlation)
+    return np.vstack([cholesky, np.linalg.inv(cholesky).T])
 
 
 def _starting_point(variables: RandomVector, start: Mapping[str, float]) -> Array:
@@ -163,36 +145,14 @@ def _starting_point(variables: RandomVector, start: Mapping[str, float]) -> Arra
     return variables.to_standard([start.get(n, m) for n, m in zip(variables.names, medians, strict=True)])
 
 
-def _line_search(g: _StandardLimitState, u: Array, value: float, slope: float, target: Array) -> tuple[Array, float]:
-    """Step towards `target`, halving until the merit ‖u‖²/2 + c |g| has fallen enough (Armijo's rule)."""
-    direction = target - u
-    c = 2 * max(np.linalg.norm(u), np.linalg.norm(target)) / slope
-    merit, descent = u @ u / 2 + c * abs(value), u @ direction - c * abs(value)
-    share = min(1.0, _LONGEST_STEP / float(np.linalg.norm(direction)))
-    for _ in range(12):
-        trial = u + share * direction
-        trial_value = g(trial)
-        if trial @ trial / 2 + c * abs(trial_value) <= merit + 0.1 * share * descent:
-            break
-        share /= 2
-    return trial, trial_value
-
-
 def intersection_probability(events: Sequence[FormResult]) -> float:
     """The first-order probability that all the events happen, Φ_m(−β; ρ) with ρ_ij = α_i·α_j.
 
-    The events must share one `RandomVector`. The integral is SciPy's, on a fixed seed.
+    The events must share one `RandomVector`. The integral is numerical, on a fixed seed.
     """
     uncertain = [event for event in events if event.probability < 1]
     ceiling = min((event.probability for event in uncertain), default=1.0)
     if len(uncertain) < 2 or ceiling == 0:
         return ceiling
-    # SciPy's two-dimensional formula cancels to zero below 1e-16 and its general one does not,
-    # so add one event that is independent and certain.
-    alphas = np.array([event.alpha for event in uncertain])
-    correlation = np.eye(len(alphas) + 1)
-    correlation[1:, 1:] = alphas @ alphas.T
-    limits = [2 * _HORIZON, *(-event.beta for event in uncertain)]
-    normal = multivariate_normal(cov=correlation, allow_singular=True, seed=0)
-    normal.maxpts, normal.abseps = 1000 * len(limits), 0.0  # type: ignore[misc]
-    return min(ceiling, float(normal.cdf(limits)))
+    alphas, betas = np.array([event.alpha for event in uncertain]), np.array([event.beta for event in uncertain])
+    return min(ceiling, common_probability(alphas, betas))

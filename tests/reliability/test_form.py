@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import norm
 
 from falsework.errors import InputError, SolverError
-from falsework.reliability.form import form, intersection_probability
+from falsework.reliability.form import FormResult, form, intersection_probability
 from falsework.reliability.variables import RandomVector, Variable
 
 STANDARD = RandomVector({name: Variable(mean=0, std=1) for name in "abcde"})
@@ -31,6 +31,79 @@ def test_lognormal_margin_however_it_is_written(margin):
 
 def test_a_saddle_at_the_median_point():
     assert form(lambda x: 3 - x["a"] * x["b"], STANDARD).beta == pytest.approx(math.sqrt(6), abs=1e-5)
+
+
+def normals(count):
+    return RandomVector({f"u{k}": Variable(mean=0, std=1) for k in range(count)})
+
+
+def on_array(g):
+    return lambda x: g(np.array(list(x.values())))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_saddle_of_the_distance_is_left_for_both_its_minima(sign):
+    """On g = 0, ‖u‖² = a² + 2 (3 − a), which is least at a = 1. The two normals have ρ = (1 − 4) / 5."""
+    result = form(lambda x: sign * (3 - x["a"] - 0.5 * x["b"] ** 2), STANDARD)
+    assert result.beta == pytest.approx(sign * math.sqrt(5), abs=1e-5)
+    assert sorted(point.design_point["b"] for point in (result, *result.others)) == pytest.approx([-2, 2], abs=1e-3)
+    either = 2 * norm.sf(math.sqrt(5))
+    assert result.system_probability == pytest.approx(either if sign > 0 else 1 - either, abs=1e-6)
+
+
+@pytest.mark.parametrize("options", [{}, {"restarts": 0}, {"start": {"u0": 3}}])
+@pytest.mark.parametrize("curvature", [0.4, 1.0, 5.0])
+def test_a_saddle_along_no_axis(curvature, options):
+    """β² = (2 · 3 κ − 1) / κ²."""
+    result = form(on_array(lambda u: 3 - u[0] - curvature * (u[3] - u[7]) ** 2 / 4), normals(10), **options)
+    assert result.beta == pytest.approx(math.sqrt(6 * curvature - 1) / curvature, abs=1e-4)
+
+
+@pytest.mark.parametrize("curvature", [2, 20, 200])
+def test_a_sharply_curved_surface(curvature):
+    a = np.linspace(0, 1, 200_001)
+    exact = np.hypot(a, 3 + curvature * (a - 0.7) ** 2).min()
+    assert form(lambda x: 3 + curvature * (x["a"] - 0.7) ** 2 - x["b"], STANDARD).beta == pytest.approx(exact, abs=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_nearest_of_several_planes_whatever_their_scales(seed):
+    rng = np.random.default_rng(seed)
+    size = (2, 3, 6, 12)[seed % 4]
+    alphas, betas, scales = rng.normal(size=(4, size)), rng.uniform(2, 6, 4), 10 ** rng.uniform(-2, 2, 4)
+    alphas /= np.linalg.norm(alphas, axis=1, keepdims=True)
+    result = form(on_array(lambda u: (scales * (betas - alphas @ u)).min()), normals(size))
+    assert result.beta == pytest.approx(betas.min(), abs=1e-4)
+    assert [other.beta for other in result.others] == sorted(other.beta for other in result.others)
+
+
+def test_two_independent_modes_in_series():
+    result = form(lambda x: min(1.5 - x["a"], 50 * (1 - x["b"])), STANDARD)
+    assert [result.beta, result.others[0].beta] == pytest.approx([1, 1.5])
+    assert result.system_probability == pytest.approx(1 - norm.cdf(1) * norm.cdf(1.5), rel=1e-4)
+    assert form(lambda x: min(1.5 - x["a"], 50 * (1 - x["b"])), STANDARD, restarts=0).beta == pytest.approx(1.5)
+
+
+@pytest.mark.parametrize("pearson", [-0.9, 0.8, 0.95, 0.99])
+@pytest.mark.parametrize(("cov_r", "cov_s"), [(0.2, 0.3), (0.3, 0.2), (0.25, 0.25)])
+def test_strongly_correlated_lognormals(cov_r, cov_s, pearson):
+    """ln R = ln S is a plane in standard normal space."""
+    strength = Variable(distribution="lognormal", mean=200, cov=cov_r)
+    load = Variable(distribution="lognormal", mean=125, cov=cov_s)
+    r, s = math.log1p(cov_r**2), math.log1p(cov_s**2)
+    exact = (math.log(200 / 125) - (r - s) / 2) / math.sqrt(r + s - 2 * math.log1p(pearson * cov_r * cov_s))
+    variables = RandomVector({"R": strength, "S": load}, {("R", "S"): pearson})
+    assert form(lambda x: x["R"] - x["S"], variables).beta == pytest.approx(exact, abs=1e-4)
+
+
+def test_a_limit_state_need_not_exist_far_from_its_design_point():
+    for root in (math.sqrt, np.sqrt, lambda value: value**0.5):
+        assert form(lambda x, root=root: 3 - root(x["a"] + 6), STANDARD).beta == pytest.approx(3)
+
+
+def test_a_nearer_failure_without_a_design_point_is_not_passed_over():
+    with pytest.raises(SolverError, match=r"changes sign, 2\.0"):
+        form(lambda x: -1.0 if x["b"] > 2 else 4 - x["a"], STANDARD)
 
 
 def test_a_nearer_margin_that_never_fails_does_not_hide_the_other():
@@ -65,15 +138,18 @@ def test_no_convergence_is_an_error(margin, message):
         form(margin, STANDARD)
 
 
+def equally_correlated(count, rho, beta):
+    z = np.linspace(-14, 14, 5001)
+    return np.trapezoid(norm.pdf(z) * norm.cdf((math.sqrt(rho) * z - beta) / math.sqrt(1 - rho)) ** count, z)
+
+
 @pytest.mark.parametrize(("count", "rho", "beta"), [(2, 0.3, 7), (2, 0, 6), (3, 0.5, 5), (4, 0.9, 3), (4, 0.6, -1)])
 def test_equally_correlated_intersections_match_quadrature(count, rho, beta):
     events = [
         form(lambda x, own=own: beta - math.sqrt(rho) * x["e"] - math.sqrt(1 - rho) * x[own], STANDARD)
         for own in "abcd"[:count]
     ]
-    z = np.linspace(-14, 14, 5001)
-    exact = np.trapezoid(norm.pdf(z) * norm.cdf((math.sqrt(rho) * z - beta) / math.sqrt(1 - rho)) ** count, z)
-    assert intersection_probability(events) / exact == pytest.approx(1, rel=0.01)
+    assert intersection_probability(events) / equally_correlated(count, rho, beta) == pytest.approx(1, rel=0.01)
 
 
 def test_intersections_of_dependent_events():
@@ -82,3 +158,19 @@ def test_intersections_of_dependent_events():
     assert intersection_probability([near, far]) == pytest.approx(norm.sf(3))
     assert intersection_probability([near, below]) == pytest.approx(norm.sf(2) - norm.sf(2.5), rel=0.01)
     assert intersection_probability([far, below]) == 0
+
+
+def test_a_correlation_that_leads_the_first_iteration_away():
+    """It brings R and S down together, so g falls towards zero and never gets there."""
+    strength = Variable(distribution="lognormal", mean=200, cov=0.2)
+    load = Variable(distribution="lognormal", mean=100, cov=0.3)
+    variables = RandomVector({"R": strength, "S": load}, {("R", "S"): 0.95})
+    for options in ({}, {"restarts": 0}, {"start": {"R": 150}}):
+        assert form(lambda x: x["R"] - x["S"], variables, **options).beta == pytest.approx(5.945, abs=1e-3)
+
+
+@pytest.mark.parametrize(("count", "rho", "beta"), [(12, 0.99, 5), (30, 0.9, 4), (8, 0.5, 3), (6, 0, 2), (9, 0.8, -1)])
+def test_many_equally_correlated_events(count, rho, beta):
+    alphas = np.column_stack([np.full(count, math.sqrt(rho)), math.sqrt(1 - rho) * np.eye(count)])
+    events = [FormResult(beta, alpha, {}, 0) for alpha in alphas]
+    assert intersection_probability(events) / equally_correlated(count, rho, beta) == pytest.approx(1, rel=0.03)
