@@ -17,7 +17,7 @@ _ACCURACY = 0.02  # the standard error that plain sampling would have; Sobol poi
 
 
 def nearest_common_point(alphas: Array, betas: Array) -> Array | None:
-    """The most likely point that lies in every half-space, or None if none does (Lawson and Hanson's least distance)."""
+    """The most likely point within every half-space, or None: a least-distance problem, solved through its dual."""
     rows, target = np.vstack([alphas.T, betas]), np.append(np.zeros(alphas.shape[1]), 1.0)
     left = rows @ nnls(rows, target, maxiter=100 * len(betas))[0] - target
     return -left[:-1] / left[-1] if left[-1] < -1e-9 else None

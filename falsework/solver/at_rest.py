@@ -57,7 +57,8 @@ def element_stiffnesses(mesh: Mesh) -> tuple[Floats, dict[str, Floats]]:
         if "node" in records.dtype.names:
             records["node"] = own[name][:, 1]
         apart[name] = replace(group, records=records)
-    apart |= {name: getattr(mesh, name)[source] for name in ("points", "fixed", "carried_mass")}
+    by_node = ["points", "fixed", *(field.name for field in fields(mesh) if field.name.startswith("carried_"))]
+    apart |= {name: getattr(mesh, name)[source] for name in by_node}
     structure = Structure(replace(mesh, **apart))
     basic = assemble_at_rest(structure)
     return basic, {name: structure.matrix.blocks[pattern.starts[ends[:, -1]]] for name, ends in own.items()}
