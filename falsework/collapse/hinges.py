@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from falsework.kernels.layout import Records
+from falsework.kernels.layout import Floats, Records
 from falsework.kernels.tally import count_yielded
 from falsework.mesh.build import Mesh
 from falsework.mesh.parts import Parts
+from falsework.solver.structure import State
 
 HINGE_SPACING = 0.15  # of the column's length
 HINGES_TO_FAIL = 3
@@ -43,17 +44,11 @@ class HingeFinder:
 
     def update(self, beams: Records, supports: Records, time: float) -> list[int]:
         """Record new hinges, and return the columns that have just formed their third."""
-        held = supports["travel"][:, 3] + supports["travel"][:, 4] > 0
-        marks = np.bincount(self._column_of_support + 1, held, len(self._marks) + 1)[1:].astype(float)
-        count_yielded(beams, self._mesh.beams.part, self._yield_strain, marks)
+        marks = self._mark(beams, supports)
         changed, self._marks = np.flatnonzero((marks != self._marks) & self._is_column), marks
         failed = []
         for part in changed.tolist():
-            rows = slice(self._first[part], self._first[part + 1])
-            plastic = beams["plastic_strain"][rows] >= self._yield_strain[rows, None]
-            places = [place for support, place in self._supports_of.get(part, ()) if held[support]]
-            places += [float(end) for end in (0, 1) if beams["joint_travel"][rows, end, 2:].any()]
-            places = _spaced(places + _zones(plastic.ravel(), beams[rows]))
+            places = self._places(part, beams, supports)
             before = self._counts.get(part, 0)
             for _ in range(len(places) - before):
                 known = [hinge.position for hinge in self.hinges if hinge.part == part]
@@ -63,6 +58,36 @@ class HingeFinder:
             if before < HINGES_TO_FAIL <= len(places):
                 failed.append(part)
         return failed
+
+    def share_before_failure(self, old: State, new: State) -> float:
+        """The share of a step after which a column has formed its third hinge; 1 if none has."""
+        marks, share = self._mark(new.beams, new.supports), 1.0
+        for part in np.flatnonzero((marks > self._marks) & (marks >= HINGES_TO_FAIL) & self._is_column).tolist():
+            known = self._counts.get(part, 0)
+            if known < HINGES_TO_FAIL <= len(self._places(part, new.beams, new.supports)):
+                rows = self._rows(part)
+                start, end = (state.beams["plastic_strain"][rows] / self._yield_strain[rows, None] for state in (old, new))
+                crossed = (start < 1) & (end >= 1)
+                # A joint gives no sign before it yields, so that moment is found by halving.
+                share = min(share, ((1 - start[crossed]) / (end - start)[crossed]).max() if crossed.any() else 0.5)
+        return float(share)
+
+    def _rows(self, part: int) -> slice:
+        return slice(self._first[part], self._first[part + 1])
+
+    def _mark(self, beams: Records, supports: Records) -> Floats:
+        """For each member, how many of its stations, joints and supports have yielded."""
+        held = supports["travel"][:, 3] + supports["travel"][:, 4] > 0
+        marks = np.bincount(self._column_of_support + 1, held, len(self._marks) + 1)[1:].astype(float)
+        count_yielded(beams, self._mesh.beams.part, self._yield_strain, marks)
+        return marks
+
+    def _places(self, part: int, beams: Records, supports: Records) -> list[float]:
+        rows, travel = self._rows(part), supports["travel"]
+        plastic = beams["plastic_strain"][rows] >= self._yield_strain[rows, None]
+        places = [place for support, place in self._supports_of.get(part, ()) if travel[support, 3:5].any()]
+        places += [float(end) for end in (0, 1) if beams["joint_travel"][rows, end, 2:].any()]
+        return _spaced(places + _zones(plastic.ravel(), beams[rows]))
 
 
 def _zones(plastic: Records, beams: Records) -> list[float]:

@@ -1,5 +1,7 @@
 """How many elements a member is cut into."""
 
+import math
+
 from falsework.model.frame import Frame, Member
 
 USUAL, LEDGER, LOADED = 6, 2, 8
@@ -21,5 +23,11 @@ def divisions(frame: Frame, member: Member, length: float, loaded: bool) -> int:
         count = LEDGER  # a ledger: loaded at its ends alone, and little in compression
     else:
         count = USUAL
+    if not member.divisions:
+        # An element much shorter than it is deep adds nothing but rounding.
+        area, *inertias, _ = frame.sections[member.section].properties
+        count = min(count, math.ceil(length / math.sqrt(min(inertias) / area)))
+    if any(member.bow):
+        count = max(count, 2)  # a bow needs a node to stand on
     count *= frame.analysis.refine
     return count + count % 2 if loaded else count  # Simpson's rule spreads the load

@@ -21,7 +21,7 @@ def round_interaction(bore_ratio: float) -> Curve:
 
     def band_and_caps(radius: float) -> NDArray[np.float64]:
         reach = np.minimum(c, radius)
-        half_chord = np.sqrt(radius**2 - reach**2)
+        half_chord = np.sqrt((radius - reach) * (radius + reach))  # a difference of squares can round below zero
         return np.array([reach * half_chord + radius**2 * np.arctan2(reach, half_chord), half_chord**3])
 
     force, moment = band_and_caps(1.0) - band_and_caps(bore_ratio)

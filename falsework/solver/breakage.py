@@ -16,30 +16,54 @@ class Break(NamedTuple):
     end: int = 0  # of the member, for a joint
 
 
-def break_spent_elements(structure: Structure) -> list[Break]:
-    """Fail whatever has reached the end of its law. A joint keeps only those components that cannot fail."""
+def break_spent_elements(structure: Structure, spent: float) -> list[Break]:
+    """Fail whatever has used this share of its law. A joint keeps only those components that cannot fail."""
     mesh, state = structure.mesh, structure.committed
     breaks, lost = [], set()
-    for beam in np.flatnonzero(state.beams["usage"] >= 1).tolist():
+    for beam in np.flatnonzero(state.beams["usage"] >= spent).tolist():
         part = int(mesh.beams.part[beam])
-        for end in np.flatnonzero(state.beams["joint_usage"][beam] >= 1).tolist():
+        for end in np.flatnonzero(state.beams["joint_usage"][beam] >= spent).tolist():
             laws = state.beams["laws"][beam, end]
-            if laws[0] != RIGID and _axial_usage(structure, beam, end) >= 1:
+            if laws[0] != RIGID and _axial_usage(structure, beam, end) >= spent:
                 lost.add(part)
             _release(structure, laws[1:])
             breaks.append(Break(part, "joint", end))
-        if state.beams["rupture"][beam] >= 1 and part not in lost:
+        if state.beams["rupture"][beam] >= spent and part not in lost:
             lost.add(part)
             breaks.append(Break(part, "rupture"))
-    for part in mesh.bars.part[state.bars["usage"] >= 1].tolist():
+    for part in mesh.bars.part[state.bars["usage"] >= spent].tolist():
         lost.add(part)
         breaks.append(Break(part, "axial failure"))
-    for support in np.flatnonzero(state.supports["usage"] >= 1).tolist():
+    for support in np.flatnonzero(state.supports["usage"] >= spent).tolist():
         _release(structure, state.supports["laws"][support, :3], axial=True)
         _release(structure, state.supports["laws"][support, 3:])
         state.supports["broken"][support] = 1
         breaks.append(Break(int(mesh.supports.part[support]), "joint"))
     return breaks + remove_members(structure, lost)
+
+
+def lost_load(structure: Structure, breaks: list[Break]) -> str | None:
+    """The member or node, if any, whose load has fallen away with these breaks, so that nothing carries it.
+
+    A member that the model takes out takes its load along, unless that was all of the leading action. So does a part
+    of a level with a constant load, such as the wind on a tube.
+    """
+    mesh, frame = structure.mesh, structure.mesh.frame
+    gone = {frame.members[part].id: cause for part, cause, _ in breaks if cause != "joint"}
+    if not gone:
+        return None
+    on_levels = {member.id for member in frame.members if member.level}
+    for load in frame.member_loads:
+        excused = gone.get(load.member, "removed") == "removed" or (load.constant and load.member in on_levels)
+        if not excused:
+            return f"member '{load.member}'"
+    unheld = (structure.free + mesh.fixed == 0) & structure.patterns.any(axis=0)
+    for load in frame.loads:
+        if (unheld[mesh.node_index[load.node]] & np.array([*load.force, *load.moment], bool)).any():
+            return f"node '{load.node}'"
+    if mesh.actions.nodal[1:].any() and not ((structure.patterns[1:] * structure.free).any() or frame.settlements):
+        return f"member '{next(iter(gone))}'"
+    return None
 
 
 def _axial_usage(structure: Structure, beam: int, end: int) -> float:

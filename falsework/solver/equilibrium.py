@@ -9,7 +9,8 @@ from scipy.sparse.linalg import splu
 from falsework.kernels import motion
 from falsework.kernels.layout import Floats
 from falsework.mesh.build import Mesh
-from falsework.solver.structure import Structure
+from falsework.solver.rupture import RuptureGauge
+from falsework.solver.structure import State, Structure
 
 _TOLERANCE = 1e-12  # the energy of the last correction, over the energy in the structure
 _MAX_ITERATIONS = 25
@@ -23,6 +24,10 @@ def whole_tangent(structure: Structure) -> Any:
     skew = np.zeros((count, 6, 6))
     skew[:, 3:, 3:] = np.cross(structure.trial.force[:, None, 3:], np.eye(3)).mT / -2
     return structure.matrix.to_scipy() + bsr_array((skew, np.arange(count), np.arange(count + 1))).tocsc()
+
+
+def _internal_work(state: State) -> float:
+    return float((state.report("elastic") + state.report("plastic")).sum() + state.supports["friction"].sum())
 
 
 class Level(NamedTuple):
@@ -48,6 +53,7 @@ class Equilibrium:
         self.mesh, self.structure = mesh, Structure(mesh)
         self.level, self.work = Level(0.0, 0.0), 0.0
         self.least_energy = 1e-300  # what tolerances refer to, while the structure holds less
+        self._gauge = RuptureGauge(mesh)
         self._free = np.flatnonzero(self.structure.free)
         self._metric = np.repeat([1 / mesh.size**2, 0.01], 3)
         self._energy = self._most_energy = 0.0
@@ -134,18 +140,18 @@ class Equilibrium:
 
     def _step(self, level: Level, increment: Floats) -> Step:
         old, new = self.structure.committed, self.structure.trial
+        self._gauge.measure(new)
         (load_before, ground_before), (load, ground) = self.actions(self.level), self.actions(level)
         settling = np.vdot((old.supports["force"] + new.supports["force"])[:, :3], ground_before - ground)
         work = float(np.vdot(load_before + load, increment) + settling) / 2
-        energy = float((new.report("elastic") + new.report("plastic")).sum())
+        energy = _internal_work(new)
         imbalance = abs(work - (energy - self._energy)) / max(energy, self._most_energy, self.least_energy)
         return Step(level, increment, self.work + work, imbalance)
 
     def commit(self, step: Step) -> None:
         self.structure.commit()
-        state = self.structure.committed
         self.level, self.work = step.level, step.work
-        self._energy = float((state.report("elastic") + state.report("plastic")).sum())
+        self._energy = _internal_work(self.structure.committed)
         self._most_energy = max(self._most_energy, self._energy)
 
     def unstable_modes(self) -> int:

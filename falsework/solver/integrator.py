@@ -21,6 +21,10 @@ class Integrator:
         self._increment = self._velocity_change = self._bend = np.zeros_like(self.velocity)
         self._step = np.inf
 
+    def stop(self) -> None:
+        self.velocity = np.zeros_like(self.velocity)
+        self.restart()
+
     def forget(self, free: Floats) -> None:
         """Stop the directions that are no longer `free`."""
         for motion in (self.velocity, self._increment, self._velocity_change, self._bend):

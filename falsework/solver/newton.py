@@ -7,9 +7,11 @@ import numpy as np
 
 from falsework.kernels import motion
 from falsework.kernels.layout import Floats
+from falsework.model.settings import Analysis
 from falsework.solver.structure import Structure
 
-TOLERANCE = 1e-6  # the energy of the next correction, over the energy in the structure
+_TOLERANCE = 1e-6  # the energy of the next correction, over the energy in the structure
+_NOISE_SHARE = 1e-6
 _SLOPE_LEFT = 0.8  # a correction is shortened if the energy then rises faster than this share of its first fall
 _MAX_SPIN = 0.3  # rad, in one correction
 
@@ -44,17 +46,19 @@ class Equations:
         return True
 
 
-def equilibrate(equations: Equations, increment: Floats, energy: float, limit: int, patient: bool) -> Solution:
-    """Correct `increment`, at most `limit` times, until the trial state is in equilibrium.
+def equilibrate(
+    equations: Equations, increment: Floats, energy: float, noise: float, settings: Analysis, patient: bool
+) -> Solution:
+    """Correct `increment` until the trial state is in equilibrium.
 
-    `energy` sets the scale of the tolerance. Unless `patient`, it gives up at the first bad sign, because a
-    shorter step is then cheaper than waiting.
+    The tolerance is a share of the `energy` in the structure and of its `noise`. Unless `patient`, it gives up at
+    the first bad sign, because a shorter step is then cheaper than waiting.
     """
     matrix, residual = equations.structure.matrix, equations.residual
     if not equations.evaluate(increment):
         return Solution(Verdict.DIVERGED, increment, 1)
-    indefinite, last_slope = 0, np.inf
-    for iteration in range(1, limit + 1):
+    indefinite, last_slope, share = 0, np.inf, _TOLERANCE / settings.refine**2
+    for iteration in range(1, settings.max_iterations + 1):
         unstable = matrix.factorise() > 0
         correction = matrix.solve(residual)
         slope = float(np.vdot(correction, residual))
@@ -65,13 +69,14 @@ def equilibrate(equations: Equations, increment: Floats, energy: float, limit: i
             break
         if slope < 0:  # Newton heads for a saddle; the other way is downhill
             correction, slope = -correction, -slope
-        energy, last_slope = max(energy, slope if iteration == 1 else 0.0), slope
-        moved = _search(equations, increment, correction, slope, TOLERANCE * energy)
+        last_slope = slope
+        moved = _search(equations, increment, correction, slope, share * energy + _NOISE_SHARE * noise)
         if moved is None:
             break
         increment = moved
         # The old factors judge the new residual, which saves a factorisation.
-        if abs(np.vdot(matrix.solve(residual), residual)) <= TOLERANCE * energy:
+        left = abs(np.vdot(matrix.solve(residual), residual)) - _NOISE_SHARE * noise
+        if left <= share * energy or left <= share * equations.structure.trial.report("elastic").sum():
             return Solution(Verdict.UNSTABLE if unstable else Verdict.CONVERGED, increment, iteration)
     return Solution(Verdict.UNSTABLE if indefinite else Verdict.DIVERGED, increment, iteration)
 

@@ -32,7 +32,7 @@ class StaticPath:
     reactions
         Point × support × 6: what each puts on the structure, in global axes.
     energies
-        external_work, elastic, plastic, and the residual between them.
+        external_work, elastic, plastic, friction, and the residual between them.
     unstable_modes
         Zero where the equilibrium is stable. Where a large moment of fixed direction acts, it proves nothing.
     """
@@ -99,6 +99,7 @@ class PathRecorder:
         turned = Rotation.from_quat(state.rotation[named], scalar_first=True).as_rotvec()
         unbalanced = state.force - equilibrium.actions(equilibrium.level)[0]
         elastic, plastic = state.report("elastic").sum(), state.report("plastic").sum()
+        friction = state.supports["friction"].sum()
         self._rows.append(
             {
                 "load_factor": equilibrium.level.factor,
@@ -109,7 +110,8 @@ class PathRecorder:
                 "external_work": equilibrium.work,
                 "elastic": elastic,
                 "plastic": plastic,
-                "residual": equilibrium.work - elastic - plastic,
+                "friction": friction,
+                "residual": equilibrium.work - elastic - plastic - friction,
             }
         )
 
@@ -122,7 +124,7 @@ class PathRecorder:
             tuple(self._mesh.node_index),
             tuple(member.id for member in frame.members),
             tuple(support.node for support in frame.supports),
-            energies={key: arrays.pop(key) for key in ("external_work", "elastic", "plastic", "residual")},
+            energies={key: arrays.pop(key) for key in ("external_work", "elastic", "plastic", "friction", "residual")},
             **arrays,
         )
 

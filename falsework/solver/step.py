@@ -1,0 +1,237 @@
+"""Taking one step, static or dynamic, and keeping the energy balance."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from falsework.errors import SolverError
+from falsework.kernels.layout import Floats
+from falsework.mesh.build import Mesh
+from falsework.model.frame import Event
+from falsework.model.units import GRAVITY
+from falsework.solver.breakage import Break, break_spent_elements
+from falsework.solver.energies import Energies
+from falsework.solver.events import apply_event
+from falsework.solver.integrator import Integrator
+from falsework.solver.loading import LoadControl, Loading
+from falsework.solver.newton import Equations, Verdict, equilibrate
+from falsework.solver.rupture import RuptureGauge
+from falsework.solver.softening import Softening
+from falsework.solver.structure import Structure
+
+_DISTURBANCE = 1e-6  # of the largest force: lets a perfect structure leave an unstable path
+# A static step keeps the inertia of a very slow one, and a trace of stiffness against spinning. A part that is free
+# to move and has no load, such as a pinned member about its own axis, then stays where it is.
+_SLOWEST = 1e4  # s
+_SPIN_SHARE = 1e-10  # of a typical element's bending stiffness
+
+
+class Step(NamedTuple):
+    """An equilibrium that the structure's trial state holds."""
+
+    seconds: float
+    loading: Loading
+    static: bool
+    load: Floats
+    mass: Floats
+    increment: Floats
+    velocity: Floats
+    inertia_force: Floats
+    energies: Energies
+    noise: float  # an energy that is only rounding
+    lag: float  # the share of the load that softening laws carry for one step too long; static steps only
+    usage: Floats
+    iterations: int
+
+
+class Motion:
+    """A structure with its velocities, loads and energies. `attempt` tries a step, and `commit` takes it."""
+
+    def __init__(self, mesh: Mesh, control: LoadControl) -> None:
+        self.mesh, self.settings, self.control = mesh, mesh.frame.analysis, control
+        self.structure = structure = Structure(mesh)
+        self.integrator = Integrator(structure.free.shape)
+        self.energies = Energies()
+        self.fracture = np.zeros(mesh.part_count)
+        self.load = np.zeros_like(structure.free)
+        self.usage = structure.committed.report("usage")
+        self.iterations = 0
+        self._path = Integrator(structure.free.shape)  # of the static steps, to predict the next
+        self._gauge, self._softening = RuptureGauge(mesh), Softening(mesh)
+        self._disturbance: Floats | None = None
+        self._mass, self._ground = structure.mass, structure.ground
+        self._inertia_force = self._inertia = np.zeros_like(self.load)
+        beams = mesh.beams.records
+        bending = mesh.sections["EIy"][beams["section"]] / beams["length"]
+        self._spin = np.repeat([0.0, _SPIN_SHARE * float(np.median(bending)) if len(beams) else 0.0], 3)
+
+    @property
+    def dynamic_force(self) -> Floats:
+        """Mass × (acceleration + damping × velocity), by node: what the load leaves over the internal forces."""
+        return self._inertia_force + self.settings.damping * self._mass * self.integrator.velocity
+
+    def nodal_load(self, loading: Loading) -> Floats:
+        patterns = self.structure.patterns
+        amplitudes = self.mesh.actions.amplitudes(loading.constant, loading.factor)
+        return (amplitudes @ patterns.reshape(len(patterns), -1)).reshape(-1, 6)
+
+    def _actions(self, loading: Loading) -> tuple[Floats, Floats]:
+        load, ground = self.nodal_load(loading), self.mesh.actions.ground
+        if self._disturbance is not None:
+            load += self._disturbance * self.structure.free
+        amplitudes = self.mesh.actions.amplitudes(loading.constant, loading.factor)
+        return load, (amplitudes @ ground.reshape(len(ground), -1)).reshape(-1, 3)
+
+    def _masses(self, load: Floats, loading: Loading) -> Floats:
+        structure = self.structure
+        if not self.settings.concrete_mass:
+            return structure.mass
+        structure.load_mass = np.maximum(loading.constant * structure.patterns[0, :, 2] - load[:, 2], 0) / GRAVITY
+        return structure.mass + structure.load_mass[:, None] * [1, 1, 1, 0, 0, 0]
+
+    def disturb(self) -> None:
+        """Add tiny forces in every direction, once. Near a critical load, its mode magnifies them most."""
+        state = self.structure.committed
+        forces = (self.load[:, :3], self.load[:, 3:] / self.mesh.size, state.beams["q"][:, 0], state.bars["force"])
+        largest = max(float(np.abs(values).max(initial=0.0)) for values in forces)
+        if self._disturbance is None and largest:
+            pattern = np.random.default_rng(0).normal(size=self.load.shape) * [1, 1, 1, 0, 0, 0]
+            self._disturbance = _DISTURBANCE * largest * pattern
+
+    def attempt(self, seconds: float, static: bool, patient: bool) -> Step | Verdict:
+        """Solve a step from the committed state. A static one must end in a stable equilibrium."""
+        structure, before, loading = self.structure, self.energies, self.control.after(seconds)
+        structure.revert()
+        load, structure.ground = self._actions(loading)
+        mass = self._masses(load, loading)
+        if static:
+            equations = Equations(structure, load, self._slight_inertia(mass))
+            guess = self._path.predict(seconds) * (loading[1:] != self.control.applied[1:])
+        else:
+            per_increment, known = self.integrator.inertia(seconds, self.settings.damping)
+            equations = Equations(structure, load + mass * known, mass * per_increment + self._spin)
+            guess = self.integrator.predict(seconds)
+        self._inertia = equations.inertia
+        noise = self.control.noise(float(np.abs(structure.ground).max(initial=0.0)))
+        energy = before.elastic + before.kinetic + 1e-3 * before.plastic
+        patient = patient or bool(structure.committed.supports["slipping"].any())
+        verdict, increment, iterations = equilibrate(
+            equations, guess * structure.free, energy, noise, self.settings, patient
+        )
+        self.iterations += iterations
+        if verdict is Verdict.CONVERGED and static and structure.matrix.factorise() > 0:
+            verdict = Verdict.UNSTABLE
+        if verdict is not Verdict.CONVERGED:
+            return verdict
+        increment *= structure.free
+        velocity, acceleration = np.zeros((2, *load.shape)) if static else self.integrator.rates(seconds, increment)
+        inertia_force = mass * acceleration
+        energies = self._energies(load, mass, increment, velocity, inertia_force)
+        lag = 0.0
+        if energies.plastic > 0:
+            self._gauge.measure(structure.trial)
+            if static and (excess := self._softening.excess_work(structure.committed, structure.trial)):
+                lag = excess / (abs(energies.external_work - before.external_work) + 1e-6 * energy + noise)
+        found = (load, mass, increment, velocity, inertia_force, energies, noise, lag)
+        return Step(seconds, loading, static, *found, structure.trial.report("usage"), iterations)
+
+    def _slight_inertia(self, mass: Floats) -> Floats:
+        return mass / _SLOWEST**2 + self._spin
+
+    def trial_is_stable(self) -> bool:
+        """Judge the dynamic step just solved without its inertia, which hides an instability from a short step."""
+        matrix = self.structure.matrix
+        matrix.add_diagonal(self._slight_inertia(self._mass) - self._inertia)
+        return matrix.factorise() == 0
+
+    def _energies(self, load: Floats, mass: Floats, increment: Floats, velocity: Floats, inertia: Floats) -> Energies:
+        structure, before = self.structure, self.energies
+        old, new, momentum = structure.committed, structure.trial, mass * velocity
+        kinetic = float(np.vdot(momentum, velocity)) / 2
+        settling = np.vdot((old.supports["force"] + new.supports["force"])[:, :3], self._ground - structure.ground)
+        dragged = np.vdot(momentum + self._mass * self.integrator.velocity, increment)
+        pushed = np.vdot(self._inertia_force + inertia, increment)
+        return Energies(
+            external_work=before.external_work + float(np.vdot(self.load + load, increment) + settling) / 2,
+            elastic=float(new.report("elastic").sum()),
+            plastic=float(new.report("plastic").sum()),
+            fracture=before.fracture,
+            kinetic=kinetic,
+            viscous=before.viscous + self.settings.damping * float(dragged) / 2,
+            numerical=before.numerical + float(pushed) / 2 - (kinetic - before.kinetic),
+            friction=float(new.supports["friction"].sum()),
+        )
+
+    def commit(self, step: Step) -> None:
+        structure = self.structure
+        structure.commit()
+        structure.stuck_member = None
+        rose = step.loading[1:] != self.control.applied[1:]
+        if step.static:
+            self.integrator.stop()
+        else:
+            self.integrator.commit(step.seconds, step.increment, step.velocity)
+        if step.static and rose and step.loading.time:
+            self._path.commit(step.seconds, step.increment, step.increment / step.seconds)
+        else:
+            self._path.stop()
+        self.load, self._mass, self._ground = step.load, step.mass, structure.ground
+        self._inertia_force, self.energies, self.usage = step.inertia_force, step.energies, step.usage
+
+    def break_spent(self, threshold: float) -> list[Break]:
+        """Fail whatever has used this share of its law."""
+        stored = self._stored_by_part()
+        breaks = break_spent_elements(self.structure, threshold)
+        self._book_release(stored, breaks)
+        return breaks
+
+    def apply(self, events: list[Event]) -> list[Break]:
+        """Let sudden events happen to a structure at rest."""
+        structure, velocity = self.structure, self.integrator.velocity
+        struck, stored = np.zeros_like(velocity), self._stored_by_part()
+        breaks = [taken for event in events for taken in apply_event(structure, event, struck)]
+        self._book_release(stored, breaks)
+        velocity[...] = struck * structure.free
+        self.integrator.restart()
+        load, _ = self._actions(self.control.applied)
+        self._inertia_force = self._inertia_force + (load - self.load) * structure.free
+        self._inertia_force -= self.settings.damping * self._mass * velocity
+        kinetic = float(np.vdot(self._mass * velocity, velocity)) / 2
+        self.energies = replace(self.energies, kinetic=kinetic, external_work=self.energies.external_work + kinetic)
+        self.load = load
+        return breaks
+
+    def _stored_by_part(self) -> Floats:
+        state, structure = self.structure.committed, self.structure
+        return structure.by_part(state.report("elastic") + state.report("plastic"))
+
+    def _book_release(self, stored_before: Floats, breaks: list[Break]) -> None:
+        """Settle the changed elements where they stand, and book the energy that left with them."""
+        structure, force_before = self.structure, self.structure.committed.force.copy()
+        structure.revert()
+        structure.ground = self._ground
+        if not structure.evaluate(np.zeros_like(self.load)):
+            raise SolverError(f"member '{structure.stuck_member}' found no state once its joint had failed")
+        self._gauge.measure(structure.trial)
+        structure.commit()
+        state, velocity, unbalanced = structure.committed, self.integrator.velocity, self.dynamic_force
+        idle = self.mesh.supports.part[state.supports["idle"] > 0].tolist()
+        changed = [part for part, *_ in breaks] + idle
+        self.fracture[changed] += (stored_before - self._stored_by_part())[changed]
+        self.integrator.forget(structure.free)
+        self._path.stop()
+        self._mass = self._masses(self.load, self.control.applied)
+        dragging = self.settings.damping * self._mass * velocity
+        self._inertia_force = (unbalanced + force_before - state.force - dragging) * structure.free
+        self.usage = state.report("usage")
+        kinetic = float(np.vdot(self._mass * velocity, velocity)) / 2
+        self.energies = replace(
+            self.energies,
+            elastic=float(state.report("elastic").sum()),
+            plastic=float(state.report("plastic").sum()),
+            fracture=float(self.fracture.sum()),
+            kinetic=kinetic,
+            numerical=self.energies.numerical + self.energies.kinetic - kinetic,  # a lost member's motion is no damage
+            friction=float(state.supports["friction"].sum()),
+        )
