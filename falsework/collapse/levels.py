@@ -3,10 +3,11 @@
 import numpy as np
 
 from falsework.collapse.capacity import column_capacity
-from falsework.kernels.layout import RIGID, Floats
+from falsework.kernels.layout import RIGID, Floats, Integers
 from falsework.mesh.build import Mesh
 from falsework.mesh.parts import Parts
 from falsework.model.interaction import interaction
+from falsework.solver.structure import Structure
 
 
 class Levels:
@@ -31,6 +32,28 @@ class Levels:
         self.node_level = np.zeros(len(mesh.points), int)
         for group in (mesh.beams, mesh.bars):
             np.maximum.at(self.node_level, group.records["nodes"], parts.levels[group.part, None])
+        self._mass_level = self._mass_levels(ends)
+
+    def _mass_levels(self, column_ends: Integers) -> Integers:
+        """The level of a mass at each node: its members', or else by its height. On the heads it is the deck's."""
+        height, levels = self._mesh.points[:, 2], self._parts.levels[self._columns]
+        heads = np.take_along_axis(column_ends, height[column_ends].argmax(axis=1)[:, None], axis=1)[:, 0]
+        tops = np.array([height[heads[levels == level]].min() for level in range(1, len(self.heights) + 1)])
+        by_height = (height[:, None] < tops - self.heights / 2).sum(axis=1)
+        mass_level = np.where(self.node_level > 0, self.node_level, by_height)
+        mass_level[heads[levels == 1]] = 0
+        return mass_level
+
+    def carried_kinetic(self, structure: Structure, velocity: Floats) -> tuple[Floats, Floats]:
+        """By level, from the deck down: the kinetic energy of the masses at nodes, and the part that Eq. 19 counts.
+
+        A striker bears on the levels below it only by its downward motion. The rest must first bend what it struck.
+        """
+        squares = velocity[:, :3] ** 2 @ np.full(3, 0.5)
+        whole = (structure.carried_mass + structure.load_mass) * squares
+        aside = structure.struck_mass * (squares - np.minimum(velocity[:, 2], 0.0) ** 2 / 2)
+        count = len(self.heights) + 1
+        return np.bincount(self._mass_level, whole, count), np.bincount(self._mass_level, whole - aside, count)
 
     def weight_above(self, load: Floats) -> Floats:
         """The downward load on each level and all above it."""

@@ -14,7 +14,7 @@ def apply_event(structure: Structure, event: Event, velocity: Floats) -> list[Br
     mesh = structure.mesh
     for source, heirs in event.shed.items():
         node, targets = mesh.node_index[source], [mesh.node_index[heir] for heir in heirs]
-        for values in (structure.patterns.transpose(1, 0, 2), structure.carried_mass):
+        for values in (structure.patterns.transpose(1, 0, 2), structure.carried_mass, structure.struck_mass):
             share = values[node] / len(targets)
             values[node] = 0.0
             np.add.at(values, targets, share)
@@ -24,6 +24,7 @@ def apply_event(structure: Structure, event: Event, velocity: Floats) -> list[Br
         own = structure.mass[node, 0]
         velocity[node, :3] = (own * velocity[node, :3] + mass * np.array(event.impact.velocity)) / (own + mass)
         structure.carried_mass[node] += mass
+        structure.struck_mass[node] += mass
     structure.refresh()
     index = {member.id: part for part, member in enumerate(mesh.frame.members)}
     removed = [index[name] for name in event.remove]
