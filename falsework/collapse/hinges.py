@@ -66,7 +66,9 @@ class HingeFinder:
             known = self._counts.get(part, 0)
             if known < HINGES_TO_FAIL <= len(self._places(part, new.beams, new.supports)):
                 rows = self._rows(part)
-                start, end = (state.beams["plastic_strain"][rows] / self._yield_strain[rows, None] for state in (old, new))
+                start, end = (
+                    state.beams["plastic_strain"][rows] / self._yield_strain[rows, None] for state in (old, new)
+                )
                 crossed = (start < 1) & (end >= 1)
                 # A joint gives no sign before it yields, so that moment is found by halving.
                 share = min(share, ((1 - start[crossed]) / (end - start)[crossed]).max() if crossed.any() else 0.5)

@@ -16,25 +16,25 @@ class Break(NamedTuple):
     end: int = 0  # of the member, for a joint
 
 
-def break_spent_elements(structure: Structure, spent: float) -> list[Break]:
-    """Fail whatever has used this share of its law. A joint keeps only those components that cannot fail."""
+def break_spent_elements(structure: Structure) -> list[Break]:
+    """Fail whatever has reached the end of its law. A joint keeps only those components that cannot fail."""
     mesh, state = structure.mesh, structure.committed
     breaks, lost = [], set()
-    for beam in np.flatnonzero(state.beams["usage"] >= spent).tolist():
+    for beam in np.flatnonzero(state.beams["usage"] >= 1).tolist():
         part = int(mesh.beams.part[beam])
-        for end in np.flatnonzero(state.beams["joint_usage"][beam] >= spent).tolist():
+        for end in np.flatnonzero(state.beams["joint_usage"][beam] >= 1).tolist():
             laws = state.beams["laws"][beam, end]
-            if laws[0] != RIGID and _axial_usage(structure, beam, end) >= spent:
+            if laws[0] != RIGID and _axial_usage(structure, beam, end) >= 1:
                 lost.add(part)
             _release(structure, laws[1:])
             breaks.append(Break(part, "joint", end))
-        if state.beams["rupture"][beam] >= spent and part not in lost:
+        if state.beams["rupture"][beam] >= 1 and part not in lost:
             lost.add(part)
             breaks.append(Break(part, "rupture"))
-    for part in mesh.bars.part[state.bars["usage"] >= spent].tolist():
+    for part in mesh.bars.part[state.bars["usage"] >= 1].tolist():
         lost.add(part)
         breaks.append(Break(part, "axial failure"))
-    for support in np.flatnonzero(state.supports["usage"] >= spent).tolist():
+    for support in np.flatnonzero(state.supports["usage"] >= 1).tolist():
         _release(structure, state.supports["laws"][support, :3], axial=True)
         _release(structure, state.supports["laws"][support, 3:])
         state.supports["broken"][support] = 1

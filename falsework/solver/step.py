@@ -179,10 +179,10 @@ class Motion:
         self.load, self._mass, self._ground = step.load, step.mass, structure.ground
         self._inertia_force, self.energies, self.usage = step.inertia_force, step.energies, step.usage
 
-    def break_spent(self, threshold: float) -> list[Break]:
-        """Fail whatever has used this share of its law."""
+    def break_spent(self) -> list[Break]:
+        """Fail whatever has reached the end of its law."""
         stored = self._stored_by_part()
-        breaks = break_spent_elements(self.structure, threshold)
+        breaks = break_spent_elements(self.structure)
         self._book_release(stored, breaks)
         return breaks
 

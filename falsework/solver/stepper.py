@@ -18,7 +18,10 @@ from falsework.solver.step import Motion, Step
 from falsework.solver.structure import State
 
 # Limits at refine = 1.
-_NEAR_FAILURE = {True: 0.002, False: 0.015}  # of a law, within which a part fails: in a static step, in a dynamic one
+_NEAR_FAILURE = {
+    True: 0.002,
+    False: 0.03,
+}  # of a law: how closely a step lands on its end, as the load rises and if not
 _LATE_HINGE = 0.01  # of the plastic work so far: what a step may do after a column's third hinge
 _HISTORY_STRIDE = 0.01  # of the load: how closely a history's loss of stability is found
 
@@ -59,7 +62,6 @@ class Stepper:
         self.lost: str | None = None
         self.noise = 0.0  # an energy that is only rounding
         self.watch: Callable[[State, State], float] | None = None
-        self._spent = 1.0  # the usage from which a part fails
         self._slowing = self._yielding = False  # in the last step
         self._wait = self._waited = 0  # steps until the next try at rest, and before the last
         self._static_step = self._size.seconds
@@ -91,14 +93,14 @@ class Stepper:
     def finished(self) -> bool:
         """Whether the last load has been carried. After a history, a structure that is giving way has not done so."""
         giving_way = self.control.held and (self.unstable or self._yielding)
-        return self.control.finished and not giving_way and self._motion.usage.max() < self._spent
+        return self.control.finished and not giving_way and self._motion.usage.max() < 1
 
     def advance(self) -> None:
         """Raises `SolverError` when no step, however short, succeeds."""
         if self.steps >= self.settings.max_steps:
             raise SolverError(f"the limit of {self.steps} steps was reached; raise analysis.max_steps")
         self.breaks = []
-        if self._motion.usage.max() >= self._spent:
+        if self._motion.usage.max() >= 1:
             self._break()
             return
         if events := self.control.due_events():
@@ -113,7 +115,7 @@ class Stepper:
 
     def _break(self) -> None:
         """Failures take a step of their own, so that the history has the state before them as well as after."""
-        self.breaks = self._motion.break_spent(self._spent)
+        self.breaks = self._motion.break_spent()
         self.control.pause(_BREAK_TIME)
         self._note_lost_load()
         self._size.seconds = min(self._size.seconds, _STEP_AFTER_BREAK)
@@ -140,7 +142,7 @@ class Stepper:
                 size.shorten(seconds, max(0.9 * room, 0.05))
             elif (share := self._share_to_take(step)) < 1:
                 size.aim(seconds, share)
-                if control.is_rising and size.seconds > 0.01 * finest:
+                if control.is_rising and size.seconds > 0.01 * finest and not self._breaks_at_once(step):
                     continue
                 last_try = True
             else:
@@ -221,20 +223,24 @@ class Stepper:
                 share = min(share, before + allowed / spent / 2)
         return share
 
+    def _breaks_at_once(self, step: Step) -> bool:
+        low, high = self._failure_band(step)
+        return bool((self._motion.usage[step.usage > high] >= low).any())
+
     def _failure_band(self, step: Step) -> tuple[float, float]:
-        """The usages between which a part fails. At rest it never passes its end, so no peak rests on that."""
-        width = _NEAR_FAILURE[step.static] / self.settings.refine
-        return 1 - width, 1.0 if step.static else 1 + width
+        """The usages between which to land. Only a dynamic step passes 1, so that no peak rests on a spent part."""
+        width = _NEAR_FAILURE[step.static or self.control.is_prescribed] / self.settings.refine
+        return (1 - width, 1.0) if step.static else (1.0, 1 + width)
 
     def _steps_to_failure(self, step: Step) -> float:
         """How many such steps, from the committed state, take the next part to its end."""
         (low, high), before = self._failure_band(step), self._motion.usage
         rate = np.maximum(step.usage - before, 1e-300)
-        rate[(step.usage >= low) & (step.usage <= high)] = 1e-300  # these fail now
+        rate[(step.usage >= low) & (step.usage <= high)] = 1e-300  # these have landed
         return float((np.maximum((low + high) / 2 - before, (high - low) / 4) / rate).min())
 
     def _accept(self, step: Step, room: float) -> None:
-        control, size, before = self.control, self._size, self.energies
+        control, size, before, ramp_time = self.control, self._size, self.energies, self.settings.ramp_time
         if (ahead := self._steps_to_failure(step) - 1) > 0:
             room = min(room, ahead)
         held = not (step.static or control.is_prescribed)
@@ -242,19 +248,15 @@ class Stepper:
         self._slowing = step.energies.kinetic <= before.kinetic + step.noise
         self._yielding = step.energies.plastic + step.energies.friction > (before.plastic + before.friction) * 1.000001
         # So long a step has no inertia left to hide behind. It ends a rest that a static step cannot confirm.
-        at_rest = step.static or (held and self._slowing and step.seconds >= size.longest(held) >= self._a_long_time)
+        at_rest = step.static or (held and self._slowing and step.seconds >= size.longest(held) >= ramp_time)
         self._motion.commit(step)
         self.carried = step.loading.factor if at_rest else self._resisted(step)
         control.advance(step.loading, at_rest)
         self.unstable &= not at_rest
-        self._spent, self.noise = self._failure_band(step)[0], step.noise
+        self.noise = step.noise
         if at_rest and not step.static:
             size.restart(control.finest_step)
         self.steps += 1
-
-    @property
-    def _a_long_time(self) -> float:
-        return self.settings.ramp_time
 
     def _resisted(self, step: Step) -> float:
         """Under a history: the load factor less the share that inertia and damping take, if the state is stable."""
