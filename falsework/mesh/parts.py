@@ -28,12 +28,12 @@ class Parts:
             column = column_at.get(support.node)
             node = mesh.node_index[support.node]
             on_top = column is not None and mesh.points[node, 2] > mesh.points[mesh.chains[column], 2].mean()
-            if support.baseplate is None and support.springs == Springs():
+            if support.baseplate is None and support.bearing is None and support.springs == Springs():
                 kind = "support"
             elif column is None:
-                kind = "spring"
+                kind = "forkhead" if support.bearing else "spring"
             else:
-                kind = "forkhead" if on_top else "baseplate"
+                kind = "forkhead" if on_top or support.bearing else "baseplate"
                 self.column_of_support[len(self.ids)] = column
             self.ids.append(support.id or f"{kind}-{support.node}")
             self.types.append(kind)

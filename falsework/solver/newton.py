@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from falsework.kernels import motion
+from falsework.kernels import motion, tally
 from falsework.kernels.layout import Floats
 from falsework.model.settings import Analysis
 from falsework.solver.structure import Structure
 
 _TOLERANCE = 1e-6  # the energy of the next correction, over the energy in the structure
 _NOISE_SHARE = 1e-6
+_UNBALANCED = 3e-4  # of the loads and reactions
+_REBALANCINGS = 3  # further corrections for that alone; what is then left is rounding
 _SLOPE_LEFT = 0.8  # a correction is shortened if the energy then rises faster than this share of its first fall
 _MAX_SPIN = 0.3  # rad, in one correction
 
@@ -31,8 +33,8 @@ class Solution(NamedTuple):
 class Equations:
     """load = internal force + inertia × increment, on the free directions."""
 
-    def __init__(self, structure: Structure, load: Floats, inertia: Floats) -> None:
-        self.structure, self.load, self.inertia = structure, load, inertia
+    def __init__(self, structure: Structure, load: Floats, inertia: Floats, typical_force: float) -> None:
+        self.structure, self.load, self.inertia, self._typical_force = structure, load, inertia, typical_force
         self.residual = np.empty_like(load)
         self.evaluations = 0
 
@@ -44,6 +46,12 @@ class Equations:
         starts, blocks = s.mesh.pattern.starts, s.matrix.blocks
         motion.add_inertia(self.load, s.trial.force, self.inertia, increment, s.free, starts, blocks, self.residual)
         return True
+
+    def is_balanced(self) -> bool:
+        """Whether the residual's resultant is small. A stiff contact hides a large force from the energy norm."""
+        structure = self.structure
+        places = structure.mesh.points + structure.trial.displacement
+        return tally.resultant(places, self.residual, structure.mesh.size / 2) <= _UNBALANCED * self._typical_force
 
 
 def equilibrate(
@@ -57,7 +65,7 @@ def equilibrate(
     matrix, residual = equations.structure.matrix, equations.residual
     if not equations.evaluate(increment):
         return Solution(Verdict.DIVERGED, increment, 1)
-    indefinite, last_slope, share = 0, np.inf, _TOLERANCE / settings.refine**2
+    indefinite, rebalanced, last_slope, share = 0, 0, np.inf, _TOLERANCE / settings.refine**2
     for iteration in range(1, settings.max_iterations + 1):
         unstable = matrix.factorise() > 0
         correction = matrix.solve(residual)
@@ -75,9 +83,12 @@ def equilibrate(
             break
         increment = moved
         # The old factors judge the new residual, which saves a factorisation.
-        left = abs(np.vdot(matrix.solve(residual), residual)) - _NOISE_SHARE * noise
-        if left <= share * energy or left <= share * equations.structure.trial.report("elastic").sum():
+        left = abs(matrix.work_of(residual)) - _NOISE_SHARE * noise
+        small = left <= share * energy or left <= share * equations.structure.trial.report("elastic").sum()
+        if small and (rebalanced == _REBALANCINGS or equations.is_balanced()):
             return Solution(Verdict.UNSTABLE if unstable else Verdict.CONVERGED, increment, iteration)
+        if small:
+            rebalanced, last_slope = rebalanced + 1, np.inf
     return Solution(Verdict.UNSTABLE if indefinite else Verdict.DIVERGED, increment, iteration)
 
 

@@ -62,6 +62,8 @@ class Motion:
         self._disturbance: Floats | None = None
         self._mass, self._ground = structure.mass, structure.ground
         self._inertia_force = self._inertia = np.zeros_like(self.load)
+        self._typical_force = 0.0  # the most that has passed through the structure
+        self._as_force = np.repeat([1.0, 4 / mesh.size**2], 3)
         beams = mesh.beams.records
         bending = mesh.sections["EIy"][beams["section"]] / beams["length"]
         self._spin = np.repeat([0.0, _SPIN_SHARE * float(np.median(bending)) if len(beams) else 0.0], 3)
@@ -105,12 +107,13 @@ class Motion:
         structure.revert()
         load, structure.ground = self._actions(loading)
         mass = self._masses(load, loading)
+        typical = max(self._typical_force, self._size_of(load))
         if static:
-            equations = Equations(structure, load, self._slight_inertia(mass))
+            equations = Equations(structure, load, self._slight_inertia(mass), typical)
             guess = self._path.predict(seconds) * (loading[1:] != self.control.applied[1:])
         else:
             per_increment, known = self.integrator.inertia(seconds, self.settings.damping)
-            equations = Equations(structure, load + mass * known, mass * per_increment + self._spin)
+            equations = Equations(structure, load + mass * known, mass * per_increment + self._spin, typical)
             guess = self.integrator.predict(seconds)
         self._inertia = equations.inertia
         noise = self.control.noise(float(np.abs(structure.ground).max(initial=0.0)))
@@ -135,6 +138,9 @@ class Motion:
                 lag = excess / (abs(energies.external_work - before.external_work) + 1e-6 * energy + noise)
         found = (load, mass, increment, velocity, inertia_force, energies, noise, lag)
         return Step(seconds, loading, static, *found, structure.trial.report("usage"), iterations)
+
+    def _size_of(self, forces: Floats) -> float:
+        return float(np.sqrt((forces * forces) @ self._as_force).sum())
 
     def _slight_inertia(self, mass: Floats) -> Floats:
         return mass / _SLOWEST**2 + self._spin
@@ -178,6 +184,9 @@ class Motion:
             self._path.stop()
         self.load, self._mass, self._ground = step.load, step.mass, structure.ground
         self._inertia_force, self.energies, self.usage = step.inertia_force, step.energies, step.usage
+        state = structure.committed
+        passing = self._size_of(state.force) + self._size_of(state.supports["force"])
+        self._typical_force = max(self._typical_force, passing / 2)
 
     def break_spent(self) -> list[Break]:
         """Fail whatever has reached the end of its law."""
