@@ -27,6 +27,9 @@ _FAR, _FALLING, _FALLEN = 0.1, 0.25, 2.0
 _IN_PLACE, _TOPPLED = 0.05, 0.8  # of the height of the levels
 _NEARLY_A_TURN = -0.9  # the cosine of half the angle
 _FLAT = 0.01  # the rise in load over the last fifth of the displacement
+_MECHANISM = 0.05  # the same, where most of the work is plastic
+_FAR_FROM_FAILURE = 0.2  # of a part's law
+_UNSETTLED = 0.01  # kinetic energy over the greatest external work
 _ARRESTED = "part of the structure fell onto a level that held it; nothing after that is modelled, so there is no index"
 
 
@@ -134,7 +137,7 @@ class _Judge:
             if limit and recorder.damage >= limit:
                 return Ending(status, "the damage limit")
         if stepper.finished:
-            return Ending("survived", "the last load", self._warning)
+            return self._last_load_ending()
         speed = 0.0 if control.in_event else energies.kinetic / max(energies.external_work, 1e-300)
         if self._ends_at_runaway and recorder.damage > 0 and speed > _RUNAWAY:
             return Ending("peak", "the runaway after it", self._warning)
@@ -142,6 +145,30 @@ class _Judge:
         if self._snapping and not control.held:
             return Ending("peak", "the end of a snap-through", self._warning)
         return self._displacement_ending()
+
+    def _last_load_ending(self) -> Ending:
+        stepper = self._stepper
+        if stepper.lost:
+            return Ending("peak", f"the loss of {stepper.lost} with its load", self._warning)
+        work = max(self._recorder.rows["energy/external_work"])
+        if stepper.energies.kinetic > _UNSETTLED * work + stepper.noise:
+            moving = "the structure was still moving when analysis.history ended; lengthen it to see whether it stands"
+            return Ending("survived", "the last load", moving)
+        return Ending("survived", "the last load", self._warning)
+
+    def _is_mechanism(self, moved: float) -> bool:
+        """Whether hinges have let it move far, so that the load creeps up only because its shape changes."""
+        stepper, energies = self._stepper, self._stepper.energies
+        if moved < _FAR * stepper.mesh.size or stepper.control.held or stepper.settings.max_displacement:
+            return False
+        if energies.plastic < energies.elastic or stepper.structure.committed.report("usage").max() > _FAR_FROM_FAILURE:
+            return False
+        return self._rise(0.8 * moved) <= self._rise(moved) <= _MECHANISM  # the flattest part is behind it
+
+    def _rise(self, moved: float) -> float:
+        """The share by which the load rose over the last fifth of this displacement."""
+        earlier, later = np.interp([0.8 * moved, moved], self._moved, np.abs(self._recorder.rows["load_factor"]))
+        return float((later - earlier) / (earlier + 1e-30))
 
     def _fall_ending(self, status: str) -> Ending | None:
         """A fall that has run its height is arrested only if the levels under it are still in place."""
@@ -166,11 +193,11 @@ class _Judge:
             return Ending("peak", "the runaway after it", self._warning)
         if self._open_ended and state.rotation[:, 0].min() < _NEARLY_A_TURN:
             return Ending("survived", "the rotation limit", "no peak was found before a node had made a full turn")
+        if self._is_mechanism(moved):
+            return Ending("peak", "a plastic mechanism", self._warning)
         if moved < self._far:
             return None
-        factors = np.abs(self._recorder.rows["load_factor"])
-        earlier = np.interp(0.8 * moved, self._moved, factors)
-        if factors[-1] <= (1 + _FLAT) * earlier:
+        if self._rise(moved) <= _FLAT:
             return Ending("peak", "the displacement limit", self._warning)
         if moved < self._furthest:
             return None

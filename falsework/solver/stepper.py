@@ -108,9 +108,8 @@ class Stepper:
             self._note_lost_load()
             self._size.restart(_STEP_AFTER_EVENT)
             self._size.care, self._slowing = 0.01, False
-        if self.control.is_prescribed and self.control.follows_history:
-            self._move()
-        elif not (self._come_to_rest() if self.control.held else self._rise()):
+        static_step = self._come_to_rest if self.control.held else self._rise
+        if (self.control.follows_history and self.control.is_prescribed) or not static_step():
             self._move()
 
     def _break(self) -> None:

@@ -42,6 +42,7 @@ class Structure:
         self.ground = np.zeros((len(mesh.supports.records), 3))
         self.part_of_element = np.concatenate([mesh.beams.part, mesh.bars.part, mesh.supports.part])
         self.carried_mass = mesh.carried_mass.copy()
+        self.struck_mass = np.zeros(len(mesh.points))  # the part of it that came as a blow
         self.patterns = mesh.actions.nodal.copy()
         self.load_mass = np.zeros(len(mesh.points))  # of the concrete, where it is given inertia
         self.stuck_member: str | None = None
