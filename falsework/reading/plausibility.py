@@ -1,19 +1,26 @@
 """Warnings about values that are valid but probably in the wrong unit."""
 
+import math
 from collections.abc import Iterator
 
 from falsework.model.frame import Frame
-from falsework.model.joints import AxialLaw, Law
+from falsework.model.joints import AxialLaw, Baseplate, Law
 from falsework.model.tower import Tower
+
+Doubt = tuple[str, str]  # its kind, and the message
+_Checked = Iterator[tuple[str, float | None, float, float, str]]  # key, value, lowest, highest, unit
 
 # Wide enough for timber, aluminium and steel; narrow enough to catch a factor of 1000.
 _MATERIAL_RANGES = {"E": (3e3, 5e5, "N/mm²"), "fy": (10, 2500, "N/mm²"), "density": (200, 25e3, "kg/m³")}
-_SIZE_RANGES: dict[str, tuple[float, float]] = {
-    "diameter": (4, 4000),
-    "thickness": (0.5, 200),
-    "width": (0.5, 5000),
-    "depth": (0.5, 5000),
+_SIZE_RANGES: dict[str, tuple[float, float, str]] = {
+    "diameter": (4, 4000, "mm"),
+    "thickness": (0.5, 200, "mm"),
+    "width": (0.5, 5000, "mm"),
+    "depth": (0.5, 5000, "mm"),
+    "A": (10, 1e12, "mm²"),  # a general section may stand for a rigid link
 }
+_LARGEST_REAL_AREA = 1e5  # mm²; beyond it, round numbers stand for "rigid" and need not fit each other
+_MOST_SLENDER = 1000  # length over radius of gyration
 # Of the largest value among the legs.
 _LEG_RANGES = {
     **dict.fromkeys(("top_jack", "base_jack"), (10.0, 1200.0, "mm")),
@@ -24,49 +31,102 @@ _LEG_RANGES = {
 
 def implausible_values(model: Tower | Frame) -> list[str]:
     """Return a message for each value far outside what structures are made of."""
-    return [
+    messages = [
         f"{key} = {value:g} {unit} is outside the usual {low:g} to {high:g}; check its unit"
         for key, value, low, high, unit in _checked_values(model)
         if value and not low <= value <= high
     ]
+    return messages + (list(_misfit_sections(model)) if isinstance(model, Frame) else [])
 
 
-def _checked_values(model: Tower | Frame) -> Iterator[tuple[str, float | None, float, float, str]]:
+def _checked_values(model: Tower | Frame) -> _Checked:
     for name, material in model.materials.items():
         for key, limits in _MATERIAL_RANGES.items():
             yield f"materials.{name}.{key}", getattr(material, key), *limits
     for name, section in model.sections.items():
-        for key, (low, high) in _SIZE_RANGES.items():
-            yield f"sections.{name}.{key}", getattr(section, key), low, high, "mm"
-    if isinstance(model, Frame):
-        size = max(max(axis) - min(axis) for axis in zip(*(node.at for node in model.nodes), strict=True))
-        yield "the frame's size", size, 50, 2e6, "mm"
-    else:
-        yield "imperfections.lean", abs(model.imperfections.lean), 0, 0.03, "rad"
-        yield "imperfections.bow", abs(model.imperfections.bow), 0, 0.01, "of the lift"
-        yield "imperfections.eccentricity", abs(model.imperfections.eccentricity), 0.2, 150, "mm"
-        yield "geometry.top_jack", model.geometry.top_jack, 10, 1200, "mm"
-        yield "geometry.base_jack", model.geometry.base_jack, 10, 1200, "mm"
-        for key, limits in _LEG_RANGES.items():
-            sizes = {name: abs(getattr(leg, key) or 0.0) for name, leg in model.legs.items()}
-            if sizes:
-                worst = max(sizes, key=sizes.__getitem__)
-                yield f"legs.{worst}.{key}", sizes[worst], *limits
-        yield "deck.density", model.deck.density, *_MATERIAL_RANGES["density"]
-        yield "loads.concrete_density", model.loads.concrete_density, *_MATERIAL_RANGES["density"]
-        yield "loads.max_pressure", model.loads.max_pressure, 1e-5, 0.5, "N/mm²"
-        yield "baseplate.stiffness", model.baseplate.stiffness, 1e5, 1e13, "N·mm/rad"
-        yield "deck.thickness", model.deck.thickness, 5, 1000, "mm"
-        for name, joint in model.joints.items():
-            for key, spring in joint:
-                stiffness = spring.first_slope if isinstance(spring, Law) else spring
-                if not isinstance(stiffness, str):
-                    low, high, unit = (100, 1e8, "N/mm") if key == "axial" else (1e5, 1e13, "N·mm/rad")
-                    yield f"joints.{name}.{key} stiffness", stiffness, low, high, unit
-                if isinstance(spring, Law) and spring.curve:
-                    low, high, unit = (500, 1e7, "N") if key == "axial" else (1e4, 1e9, "N·mm")
-                    yield f"joints.{name}.{key} strength", max(y for _, y in spring.curve), low, high, unit
-                    if key != "axial":
-                        yield f"joints.{name}.{key} rotation at failure", spring.curve[-1][0], 0, 1, "rad"
-                if isinstance(spring, Law) and not isinstance(spring, AxialLaw):
-                    yield f"joints.{name}.{key}.looseness", spring.looseness, 0, 0.1, "rad"
+        for key, limits in _SIZE_RANGES.items():
+            yield f"sections.{name}.{key}", getattr(section, key), *limits
+    yield from _frame_values(model) if isinstance(model, Frame) else _tower_values(model)
+
+
+def _size(frame: Frame) -> float:
+    return max(max(axis) - min(axis) for axis in zip(*(node.at for node in frame.nodes), strict=True))
+
+
+def _frame_values(frame: Frame) -> _Checked:
+    yield "the frame's size", _size(frame), 50, 2e6, "mm"
+    # A very stiff spring is a usual way to say "rigid", and a soft one in translation to steady a mechanism.
+    springs = [(f"joints.{name}.{key}", spring) for name, joint in frame.joints.items() for key, spring in joint]
+    for support in frame.supports:
+        springs += [(f"supports.{support.node}.springs.{key}", spring) for key, spring in support.springs]
+        if support.baseplate:
+            yield from _baseplate_values(f"supports.{support.node}.baseplate", support.baseplate, 1e20)
+    for key, spring in springs:
+        axial = key.endswith(("axial", "ux", "uy", "uz"))
+        yield from _spring_values(key, spring, axial, (0, 1e20) if axial else (1e4, 1e20))
+
+
+def _tower_values(tower: Tower) -> _Checked:
+    yield "imperfections.lean", abs(tower.imperfections.lean), 0, 0.03, "rad"
+    yield "imperfections.bow", abs(tower.imperfections.bow), 0, 0.01, "of the lift"
+    yield "imperfections.eccentricity", abs(tower.imperfections.eccentricity), 0.2, 150, "mm"
+    yield "geometry.top_jack", tower.geometry.top_jack, 10, 1200, "mm"
+    yield "geometry.base_jack", tower.geometry.base_jack, 10, 1200, "mm"
+    for key, limits in _LEG_RANGES.items():
+        sizes = {name: abs(getattr(leg, key) or 0.0) for name, leg in tower.legs.items()}
+        if sizes:
+            worst = max(sizes, key=sizes.__getitem__)
+            yield f"legs.{worst}.{key}", sizes[worst], *limits
+    yield "deck.density", tower.deck.density, *_MATERIAL_RANGES["density"]
+    yield "loads.concrete_density", tower.loads.concrete_density, *_MATERIAL_RANGES["density"]
+    yield "loads.max_pressure", tower.loads.max_pressure, 1e-5, 0.5, "N/mm²"
+    yield from _baseplate_values("baseplate", tower.baseplate, 1e13)
+    yield "deck.thickness", tower.deck.thickness, 5, 1000, "mm"
+    for name, joint in tower.joints.items():
+        for key, spring in joint:
+            axial = key == "axial"
+            yield from _spring_values(f"joints.{name}.{key}", spring, axial, (100, 1e8) if axial else (1e5, 1e13))
+
+
+def _baseplate_values(key: str, plate: Baseplate, stiffest: float) -> _Checked:
+    yield f"{key}.stiffness", plate.stiffness, 1e5, stiffest, "N·mm/rad"
+    yield f"{key}.eccentricity", plate.eccentricity, 1, 5000, "mm"
+    yield f"{key}.looseness", plate.looseness, 0, 0.1, "rad"
+    yield f"{key}.capacity", plate.capacity, 0, 1, "rad"
+
+
+def _spring_values(key: str, spring: object, axial: bool, stiffnesses: tuple[float, float]) -> _Checked:
+    stiffness = spring.first_slope if isinstance(spring, Law) else spring
+    if isinstance(stiffness, int | float):
+        yield f"{key} stiffness", stiffness, *stiffnesses, "N/mm" if axial else "N·mm/rad"
+    if isinstance(spring, Law) and spring.curve:
+        low, high, unit = (500, 1e7, "N") if axial else (1e4, 1e9, "N·mm")
+        yield f"{key} strength", max(y for _, y in spring.curve), low, high, unit
+        if not axial:
+            yield f"{key} rotation at failure", spring.curve[-1][0], 0, 1, "rad"
+    if isinstance(spring, Law) and not isinstance(spring, AxialLaw):
+        yield f"{key}.looseness", spring.looseness, 0, 0.1, "rad"
+
+
+def _misfit_sections(frame: Frame) -> Iterator[str]:
+    """Sections whose values may each be usual, but do not fit each other or the frame."""
+    places, size = {node.id: node.at for node in frame.nodes}, _size(frame)
+    longest: dict[str, float] = {}
+    for member in frame.members:
+        if member.type == "beam":
+            length = math.dist(*(places[node] for node in member.nodes))
+            longest[member.section] = max(length, longest.get(member.section, 0.0))
+    for name, length in longest.items():
+        section = frame.sections[name]
+        area, Iy, Iz, torsion = section.properties
+        if section.shape != "general":
+            if section.least_depth > size >= 50:
+                yield f"sections.{name} is deeper than the whole frame, which is {size:g} mm across; check their units"
+        elif not _SIZE_RANGES["A"][0] <= area <= _LARGEST_REAL_AREA:
+            continue
+        elif 10 * (Iy + Iz) < area**2 / (2 * math.pi):  # no shape has a smaller polar moment than the disc
+            yield f"sections.{name}: no shape has so small an Iy and Iz with A = {area:g} mm²; check their units"
+        elif torsion < 1e-6 * min(Iy, Iz) and not frame.plane:
+            yield f"sections.{name}.J = {torsion:g} mm⁴ is next to nothing beside its Iy and Iz; check its unit"
+        elif (slenderness := length / math.sqrt((Iy if frame.plane else min(Iy, Iz)) / area)) > _MOST_SLENDER:
+            yield f"sections.{name}: a member of it is {slenderness:.0f} radii of gyration long; check its units"

@@ -1,0 +1,26 @@
+"""Warnings about a model that is valid, but may not be what its author meant."""
+
+from collections import defaultdict
+
+from falsework.model.frame import Frame
+from falsework.model.tower import Tower
+from falsework.reading.dropped import dropped_actions
+from falsework.reading.idle_keys import idle_keys
+from falsework.reading.plausibility import implausible_values
+from falsework.reading.unjoined import unjoined_parts
+
+_SHOWN = 5  # of each kind: one slip in a script that writes a model makes thousands
+
+
+def model_warnings(model: Tower | Frame) -> list[str]:
+    """Values in the wrong unit, parts that touch without a joint, and whatever the analysis will ignore."""
+    found = [*(unjoined_parts(model) if isinstance(model, Frame) else ()), *dropped_actions(model), *idle_keys(model)]
+    by_kind: dict[str, dict[str, None]] = defaultdict(dict)
+    for kind, message in found:
+        by_kind[kind][message] = None
+    warnings = implausible_values(model)
+    for messages in by_kind.values():
+        warnings += list(messages)[:_SHOWN]
+        if len(messages) > _SHOWN:
+            warnings[-1] += f" (and {len(messages) - _SHOWN} more of this kind)"
+    return warnings

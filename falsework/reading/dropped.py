@@ -1,0 +1,117 @@
+"""Loads, settlements and events that never reach the structure, in whole or in part."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from falsework.model.actions import BaseSettlement, Pour, Pressure, SideLoad, Weakened, Wind
+from falsework.model.frame import DOFS, Frame, Support
+from falsework.model.tower import Tower
+from falsework.reading.plausibility import Doubt
+
+OUT_OF_PLANE = ("uy", "rx", "rz")
+_ROUNDING = 1e-6  # of a vector: what sines and cosines leave in a direction that was meant to be zero
+_ACROSS = 1e-3  # of a load on a bar
+
+
+def dropped_actions(model: Tower | Frame) -> Iterator[Doubt]:
+    if isinstance(model, Tower):
+        yield from _tower_actions(model)
+        return
+    supports = {support.node: support for support in model.supports}
+    yield from _at_nodes(model, supports)
+    yield from _on_members(model)
+    yield from _settlements(model, supports)
+    yield from _never_applied(model)
+
+
+def _acting(vector: Sequence[float], names: Sequence[str] = DOFS[:3]) -> list[str]:
+    """The directions in which a vector has a part."""
+    return [name for name, part in zip(names, vector, strict=True) if abs(part) > _ROUNDING * math.hypot(*vector)]
+
+
+def _out_of_plane(frame: Frame, what: str, directions: list[str]) -> Iterator[Doubt]:
+    if frame.plane and (lost := [name for name in directions if name in OUT_OF_PLANE]):
+        message = f'{what} acts in {" and ".join(lost)}, which plane = "xz" holds, so that part is dropped'
+        yield "out of plane", f"{message}; remove plane, or turn it into x and z"
+
+
+def _in_plane(frame: Frame, directions: list[str]) -> list[str]:
+    return [name for name in directions if not (frame.plane and name in OUT_OF_PLANE)]
+
+
+def _at_nodes(frame: Frame, supports: dict[str, Support]) -> Iterator[Doubt]:
+    rows = [
+        (f"loads: the load on node '{load.node}'", load.node, _acting(load.force) + _acting(load.moment, DOFS[3:]))
+        for load in frame.loads
+    ]
+    impacts = [event.impact for event in frame.events if event.impact]
+    rows += [(f"events: the impact on node '{hit.node}'", hit.node, _acting(hit.velocity)) for hit in impacts]
+    for what, node, directions in rows:
+        if not directions:
+            yield "no size", f"{what} is zero; give it a size or remove it"
+        yield from _out_of_plane(frame, what, directions)
+        fixed = supports[node].fixed if node in supports else set()
+        if held := [name for name in _in_plane(frame, directions) if name in fixed]:
+            message = f"{what} acts in {' and '.join(held)}, which its support fixes"
+            yield "held", f"{message}, so that part goes straight into the support; check the node and the support"
+
+
+def _on_members(frame: Frame) -> Iterator[Doubt]:
+    members, places = {member.id: member for member in frame.members}, {node.id: node.at for node in frame.nodes}
+    for load in frame.member_loads:
+        what, member = f"member_loads: the load on member '{load.member}'", members[load.member]
+        forces = [load.force]
+        if not any(map(any, forces)):
+            yield "no size", f"{what} is zero; give it a size or remove it"
+        first, second = (places[node] for node in member.nodes)
+        for force in forces:
+            yield from _out_of_plane(frame, what, _acting(force))
+            along = sum(f * (b - a) for f, a, b in zip(force, first, second, strict=True)) / math.dist(first, second)
+            if member.type == "bar" and along**2 < (1 - _ACROSS**2) * math.hypot(*force) ** 2:
+                message = f"{what} lies across a bar, which passes it to its ends and does not bend"
+                yield "across a bar", f'{message}, so the strength may be too high; use type = "beam" with pinned ends'
+
+
+def _settlements(frame: Frame, supports: dict[str, Support]) -> Iterator[Doubt]:
+    for settlement in frame.settlements:
+        what, directions = f"settlements: the movement under node '{settlement.node}'", _acting(settlement.movement)
+        if not directions:
+            yield "no size", f"{what} is zero; give it a size or remove it"
+        yield from _out_of_plane(frame, what, directions)
+        support = supports[settlement.node]
+        held = support.fixed | {name for name, spring in support.springs if spring != "free"}
+        held |= {"uz"} if support.baseplate else set()
+        if loose := [name for name in _in_plane(frame, directions) if name not in held]:
+            message = f"{what} is in {' and '.join(loose)}, which its support leaves free, so that part is dropped"
+            yield "free settlement", f"{message}; fix that direction"
+
+
+def _never_applied(frame: Frame) -> Iterator[Doubt]:
+    history, limit = frame.analysis.history, frame.analysis.max_load_factor
+    last = max(factor for _, factor in history) if history else math.inf if limit is None else limit
+    for table in ("loads", "member_loads", "settlements"):
+        for row, action in enumerate(getattr(frame, table)):
+            if action.between and action.between[0] >= last:
+                message = f"{table}.{row}.between starts at {action.between[0]:g}, and the run stops at {last:g}"
+                yield "too late", f"{message}, so it never acts; start it earlier"
+    for row, event in enumerate(frame.events):
+        if not (event.remove or event.shed or event.impact):
+            yield "no size", f"events.{row} does nothing; give it remove, shed or impact"
+
+
+def _tower_actions(tower: Tower) -> Iterator[Doubt]:
+    pressed = tower.pressure_leads or any(isinstance(action, Pressure | Pour) for action in tower.actions.values())
+    for name, action in tower.actions.items():
+        where = f"actions.{name}"
+        if isinstance(action, SideLoad) and (action.force or action.share):
+            if tower.deck.restraint == "held":
+                message = f'{where} goes straight into what holds the deck, since deck.restraint = "held"'
+                yield "held", f"{message}; the tower carries none of it"
+            elif action.share and not pressed:
+                yield "no size", f"{where}.share is a share of the deck's pressure, and there is none; give a force"
+        if isinstance(action, Weakened) and not action.model_fields_set & {"strength", "stiffness"}:
+            yield "no size", f"{where} weakens nothing; give strength or stiffness as a share"
+        if isinstance(action, Pressure | Pour | Wind | BaseSettlement) and action.leading:
+            key = "depth" if isinstance(action, BaseSettlement) else "pressure"
+            if not getattr(action, key):
+                yield "no size", f"{where}.{key} is zero, so the load factor does not move it; give it a size"
