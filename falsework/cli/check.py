@@ -16,6 +16,7 @@ from falsework.cli.common import (
     load_model,
     print_json,
     print_pairs,
+    warn,
 )
 from falsework.errors import InputError
 
@@ -34,7 +35,7 @@ def check(
 ) -> None:
     """Validate a model; give its size, weight and elastic buckling factor; and draw it."""
     from falsework.expand.overview import overview
-    from falsework.reading.plausibility import implausible_values
+    from falsework.reading.doubts import model_warnings
     from falsework.results.atomic import check_writable
 
     model = load_model(source, settings)
@@ -46,6 +47,8 @@ def check(
     announce_compilation()
 
     from falsework.analysis import buckling
+    from falsework.mesh.build import build_mesh
+    from falsework.results.validity import foreseen_breaches
 
     frame, mode, refusal = model.to_frame(), None, None
     try:
@@ -59,10 +62,11 @@ def check(
     if mode is None:
         raise InputError(f"{source}: {refusal}" + (f". The model is drawn in {output}" if draw else ""))
     factor = mode.load_factor if math.isfinite(mode.load_factor) else None
+    warn(foreseen := foreseen_breaches(build_mesh(frame), mode.load_factor))
     found = overview(model, frame) | {
         "buckling_factor": factor,
         "buckling_pressure": factor * frame.unit_pressure if factor and frame.unit_pressure else None,
-        "warnings": implausible_values(model),
+        "warnings": model_warnings(model) + foreseen,
         "drawing": str(output) if draw else None,
     }
     if as_json:

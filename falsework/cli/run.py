@@ -41,7 +41,7 @@ def run(
     as_json: JsonOption = False,
 ) -> None:
     """Load a tower or frame to collapse, and give its strength and robustness."""
-    from falsework.reading.plausibility import implausible_values
+    from falsework.reading.doubts import model_warnings
     from falsework.results import wording
     from falsework.results.atomic import check_writable
 
@@ -58,7 +58,7 @@ def run(
         result = analyse(model, until.value, observer)
     result.save(output)
     summary = result.summary
-    warn(summary["warnings"][len(implausible_values(model)) :])  # the first were shown on loading
+    warn(summary["warnings"][len(model_warnings(model)) :])  # the first were shown on loading
     if as_json:
         print_json(summary)
     else:

@@ -47,8 +47,6 @@ def _at_nodes(frame: Frame, supports: dict[str, Support]) -> Iterator[Doubt]:
     impacts = [event.impact for event in frame.events if event.impact]
     rows += [(f"events: the impact on node '{hit.node}'", hit.node, _acting(hit.velocity)) for hit in impacts]
     for what, node, directions in rows:
-        if not directions:
-            yield "no size", f"{what} is zero; give it a size or remove it"
         yield from _out_of_plane(frame, what, directions)
         fixed = supports[node].fixed if node in supports else set()
         if held := [name for name in _in_plane(frame, directions) if name in fixed]:
@@ -61,8 +59,6 @@ def _on_members(frame: Frame) -> Iterator[Doubt]:
     for load in frame.member_loads:
         what, member = f"member_loads: the load on member '{load.member}'", members[load.member]
         forces = [load.force]
-        if not any(map(any, forces)):
-            yield "no size", f"{what} is zero; give it a size or remove it"
         first, second = (places[node] for node in member.nodes)
         for force in forces:
             yield from _out_of_plane(frame, what, _acting(force))
@@ -75,12 +71,11 @@ def _on_members(frame: Frame) -> Iterator[Doubt]:
 def _settlements(frame: Frame, supports: dict[str, Support]) -> Iterator[Doubt]:
     for settlement in frame.settlements:
         what, directions = f"settlements: the movement under node '{settlement.node}'", _acting(settlement.movement)
-        if not directions:
-            yield "no size", f"{what} is zero; give it a size or remove it"
         yield from _out_of_plane(frame, what, directions)
         support = supports[settlement.node]
         held = support.fixed | {name for name, spring in support.springs if spring != "free"}
-        held |= {"uz"} if support.baseplate else set()
+        if support.baseplate:
+            held |= set(DOFS[:3]) if support.baseplate.friction else {"uz"}
         if loose := [name for name in _in_plane(frame, directions) if name not in held]:
             message = f"{what} is in {' and '.join(loose)}, which its support leaves free, so that part is dropped"
             yield "free settlement", f"{message}; fix that direction"
@@ -109,7 +104,7 @@ def _tower_actions(tower: Tower) -> Iterator[Doubt]:
                 yield "held", f"{message}; the tower carries none of it"
             elif action.share and not pressed:
                 yield "no size", f"{where}.share is a share of the deck's pressure, and there is none; give a force"
-        if isinstance(action, Weakened) and not action.model_fields_set & {"strength", "stiffness"}:
+        if isinstance(action, Weakened) and action.strength == action.stiffness == 1:
             yield "no size", f"{where} weakens nothing; give strength or stiffness as a share"
         if isinstance(action, Pressure | Pour | Wind | BaseSettlement) and action.leading:
             key = "depth" if isinstance(action, BaseSettlement) else "pressure"

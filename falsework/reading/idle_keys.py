@@ -97,9 +97,12 @@ def _shape(frame: Frame, member: Member, first: Place, second: Place) -> Iterato
 
 def _frame_tables(frame: Frame) -> Iterator[Doubt]:
     sections = {member.section for member in frame.members}
-    yield from _unused(frame, "sections", sections, "name it as a member's section, or remove it")
     ends = {end for member in frame.members for end in member.ends}
-    yield from _unused(frame, "joints", ends | {"rigid"}, "name it in a member's ends, or remove it")
+    # A frame that picks from its tables may keep spare rows. One whose members are all alike has forgotten to pick.
+    if len(sections) == 1 < len(frame.members):
+        yield from _unused(frame, "sections", sections, "name it as a member's section, or remove it")
+    if ends == {"rigid"} and sum(member.type == "beam" for member in frame.members) > 1:
+        yield from _unused(frame, "joints", ends, "every joint is rigid until a member's ends name it")
     if frame.joints.get("rigid", Joint()) != Joint():
         yield _idle("joints.rigid", 'an end named "rigid" is always rigid', "give the joint another name")
     for name, joint in frame.joints.items():
@@ -122,8 +125,10 @@ def _supports(frame: Frame) -> Iterator[Doubt]:
     for support in frame.supports:
         where = f"supports.{support.node}"
         sprung = [key for key, spring in support.springs if not isinstance(spring, str)]
-        if not (support.fixed or sprung or support.baseplate):
+        if support.model_fields_set <= {"node", "id"}:
             yield "idle support", f"{where} holds nothing; give it fix, springs or a baseplate"
+        if support.baseplate and support.baseplate.friction and support.fixed >= {"ux", "uy"}:
+            yield _idle(f"{where}.baseplate.friction", "the support is fixed in plan", "take ux and uy out of fix")
         for key in sprung:
             if frame.plane and key in OUT_OF_PLANE:
                 yield _idle(f"{where}.springs.{key}", 'plane = "xz" holds that direction', "use ux, uz or ry")
@@ -138,7 +143,7 @@ def _supports(frame: Frame) -> Iterator[Doubt]:
 
 def _levels(frame: Frame, places: dict[str, Place]) -> Iterator[Doubt]:
     columns = [member for member in frame.members if member.role == "column"]
-    heights = defaultdict(list)
+    heights: dict[int, list[float]] = defaultdict(list)
     for column in columns:
         if column.level:
             heights[column.level] += [places[node][2] for node in column.nodes]

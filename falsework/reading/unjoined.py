@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from falsework.model.frame import Frame
 from falsework.reading.plausibility import Doubt
 
-Floats, Integers = NDArray[np.float64], NDArray[np.int64]
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
 
 _LEAST_REACH, _MOST_REACH = 0.0025, 0.05  # of a member's length
 _DETOUR = 10  # times the touching distance: a route this short through other members is an offset joint
@@ -20,10 +21,11 @@ _MOST_PAIRS = 10_000_000
 
 def unjoined_parts(frame: Frame) -> Iterator[Doubt]:
     layout = _Layout(frame)
-    met = set(layout.ends.ravel().tolist())
+    met = {node for member in frame.members for node in member.nodes}
+    met |= {node for row in frame.supports if row.bearing for node in (row.node, row.bearing.carries)}
     supported = {support.node for support in frame.supports}
-    for index, node in enumerate(frame.nodes):
-        if index not in met:
+    for node in frame.nodes:
+        if node.id not in met:
             lost = "its support holds nothing" if node.id in supported else "it has no effect"
             yield "unused node", f"no member meets node '{node.id}', so {lost}; connect it or remove it"
     pairs = layout.neighbours()
@@ -53,7 +55,9 @@ class _Layout:
         radii = np.array([depths[member.section] / 2 for member in frame.members])
         self._reach = np.clip(radii, _LEAST_REACH * self._lengths, _MOST_REACH * self._lengths)
         self._links: dict[int, list[tuple[int, float]]] = defaultdict(list)
-        for (first, second), length in zip(self.ends.tolist(), self._lengths.tolist(), strict=True):
+        bearings = [[index[row.node], index[row.bearing.carries]] for row in frame.supports if row.bearing]
+        lengths = self._lengths.tolist() + [0.0] * len(bearings)
+        for (first, second), length in zip(self.ends.tolist() + bearings, lengths, strict=True):
             self._links[first].append((second, length))
             self._links[second].append((first, length))
 
@@ -101,9 +105,11 @@ class _Layout:
 
     def touches(self, pairs: Integers) -> Iterator[Doubt]:
         shared = (self.ends[pairs[:, 0], :, None] == self.ends[pairs[:, 1], None, :]).sum(axis=(1, 2))
+        repeats: set[int] = set()
         for first, second in pairs[shared == 2].tolist():
             one, other = self._frame.members[first], self._frame.members[second]
-            if math.dist(one.bow, other.bow) < self._reach[first] + self._reach[second]:
+            if first not in repeats and math.dist(one.bow, other.bow) < self._reach[first] + self._reach[second]:
+                repeats.add(second)
                 message = f"members '{one.id}' and '{other.id}' join the same two nodes, so both carry load"
                 yield "doubled", f"{message}; remove one unless there are two"
         yield from self._nodes_on_members(np.vstack([pairs[shared < 2], pairs[shared < 2, ::-1]]))

@@ -14,6 +14,7 @@ from falsework.mesh.parts import Parts
 from falsework.model.frame import DOFS
 from falsework.results.schema import BALANCE
 from falsework.results.shapes import Shapes
+from falsework.results.validity import RangeWatch
 from falsework.solver.stepper import Stepper
 
 
@@ -28,6 +29,7 @@ class Recorder:
         self.hinges = HingeFinder(mesh, self.parts)
         self.failures = FailureLog(self.parts)
         self.shapes = Shapes(mesh)
+        self.range = RangeWatch(mesh)
         self.rows: dict[str, list[Any]] = defaultdict(list)
         self.first_yield: list[float] = []  # the share of it that the worst element has reached
         self.sudden: list[bool] = []  # whether something failed in the step
@@ -88,6 +90,7 @@ class Recorder:
         for path, value in row.items():
             self.rows[path].append(value)
         self.shapes.offer(stepper.steps, state)
+        self.range.update(state.beams["q"], state.bars["force"], state.displacement, row["energy/elastic"], now.factor)
 
     def _monitor(self) -> float:
         mesh, state = self.stepper.mesh, self.stepper.structure.committed

@@ -9,8 +9,8 @@ from falsework.collapse.chain import find_collapse
 from falsework.collapse.indices import fragility_history, robustness_index, weighted_damage
 from falsework.model.tower import Tower
 from falsework.model.units import GRAVITY, TONNES_PER_MM3
+from falsework.reading.doubts import model_warnings
 from falsework.reading.files import Model
-from falsework.reading.plausibility import implausible_values
 from falsework.results.recorder import Recorder
 
 OVERTURNING = "overturning"
@@ -29,7 +29,9 @@ def summarise(model: Model, recorder: Recorder, arrays: dict[str, Any], ending: 
     stepper = recorder.stepper
     work = float(np.abs(arrays["energy/external_work"]).max())
     residual = float(np.abs(arrays["energy/residual"]).max() / work) if work else 0.0
-    warnings = implausible_values(model) + ([ending.warning] if ending.warning else [])
+    loads = _loads(model, recorder, arrays, ending)
+    warnings = model_warnings(model) + recorder.range.warnings(loads["peak_load_factor"])
+    warnings += [ending.warning] if ending.warning else []
     if residual > _BALANCE_LIMIT:
         warnings.append(f"the energy balance is out by {residual:.1%}; run again with analysis.refine = 2")
     if recorder.chain.complete and stepper.energies.kinetic < _STILL * work and not recorder.sudden[-1]:
@@ -48,7 +50,7 @@ def summarise(model: Model, recorder: Recorder, arrays: dict[str, Any], ending: 
         "load_unit": "kN/m2" if isinstance(model, Tower) and stepper.mesh.frame.unit_pressure else None,
         "status": ending.status,
         "ended_by": ending.reason,
-        **_loads(model, recorder, arrays, ending),
+        **loads,
         **_damage(recorder, arrays, ending),
         "n_total": recorder.parts.element_count or None,
         "failures": recorder.failures.rows,

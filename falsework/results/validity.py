@@ -29,7 +29,7 @@ _MESSAGES = {
     "wall": "the thin wall of member '{}' may buckle locally {}, which the model leaves out, " + _TOO_HIGH,
     "strain": "member '{}' passes a strain of 1 % {}, but its material has no fy and stays elastic, " + _TOO_HIGH,
     "stretch": "bar '{}' has stretched by a quarter {}, but its material has no eps_u and never breaks, " + _TOO_HIGH,
-    "shear strain": "member '{}' is short and deep: {}, the shear strain that the model leaves out would add over 10 % "
+    "shear strain": "member '{}' is short and deep: shear strain, which the model leaves out, would add over 10 % "
     "to the structure's deflection",
 }
 
@@ -54,7 +54,8 @@ def _limits(section: Section, material: Material) -> Floats:
     area, Iy, Iz, J = section.properties
     if section.width and section.depth:
         short, long = sorted((section.width, section.depth))
-        twisted, sheared = short**2 * long**2 / (3 * long + 1.8 * short), area / 1.5
+        series = sum(1 / (n**2 * math.cosh(min(n * math.pi * long / (2 * short), 50))) for n in (1, 3, 5))
+        twisted, sheared = J / (short * (1 - 8 / math.pi**2 * series)), area / 1.5  # Saint-Venant
         out_y, out_z = section.depth / 2, section.width / 2
     elif section.diameter:
         inner, outer = section.radii
@@ -166,10 +167,12 @@ class RangeWatch:
         breaches = {kind: breach for kind, breach in self._breaches.items() if breach.step <= last}
         if {"torsion", "shear"} & breaches.keys():
             breaches.pop("interaction", None)
-        return [
-            _MESSAGES[kind].format(member, "under this load" if kind == "shear strain" else _when(factor))
-            for kind, (_, factor, member) in breaches.items()
-        ]
+        if "euler" in breaches:
+            breaches.pop("strain", None)
+        warnings = [_MESSAGES[kind].format(member, _when(factor)) for kind, (_, factor, member) in breaches.items()]
+        if late := [event.at for event in self._frame.events if peak is not None and event.at > factors.max()]:
+            warnings.append(f"the sudden event at load factor {min(late):g} never happened: the peak came first")
+        return warnings
 
 
 def _when(load_factor: float) -> str:
