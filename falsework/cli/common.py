@@ -26,10 +26,10 @@ JsonOption = Annotated[
 
 
 def load_model(source: str, settings: list[str] | None, buckling: bool = False) -> "Model":
-    """Load a model with its `--set` values, refuse it if it is too large, and warn of implausible values."""
+    """Load a model with its `--set` values, refuse it if it is too large, and print its warnings."""
+    from falsework.reading.doubts import model_warnings
     from falsework.reading.files import load, parse_value
     from falsework.reading.memory import require_memory
-    from falsework.reading.plausibility import implausible_values
 
     overrides = {}
     for setting in settings or ():
@@ -39,7 +39,7 @@ def load_model(source: str, settings: list[str] | None, buckling: bool = False) 
         overrides[key.strip()] = parse_value(value)
     model = load(source, overrides)
     require_memory(model, source, buckling)
-    warn(f"{source}: {message}" for message in implausible_values(model))
+    warn(f"{source}: {message}" for message in model_warnings(model))
     return model
 
 
