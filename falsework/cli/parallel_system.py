@@ -1,16 +1,23 @@
 """The commands ``parallel-system`` and ``baker``."""
 
 import json
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from falsework.errors import InputError
+from falsework.reliability import defaults
 
 _Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 _Samples = Annotated[int, typer.Option(help="Sets of resistances to sample.")]
 _Seed = Annotated[int, typer.Option(help="Seed of the sampling.")]
+
+
+class DirectCost(StrEnum):
+    every = "every"
+    initial = "initial"
 
 
 def parallel_system(
@@ -19,14 +26,23 @@ def parallel_system(
     brittle: Annotated[bool, typer.Option("--brittle", help="A damaged component carries nothing.")] = False,
     redistribution: Annotated[bool, typer.Option(help="The others take up what a component sheds.")] = True,
     correlation: Annotated[float, typer.Option(help="Between any two resistances, 0 to 1.")] = 0.0,
-    resistance_cov: Annotated[float, typer.Option(help="Coefficient of variation of a resistance.")] = 0.07,
-    p_component: Annotated[float, typer.Option(help="A component's yearly probability of damage.")] = 1e-3,
-    failure_cost: Annotated[float, typer.Option(help="Cost of system failure; a component costs 1.")] = 100.0,
+    resistance_cov: Annotated[
+        float, typer.Option(help="Coefficient of variation of a resistance.")
+    ] = defaults.RESISTANCE_COV,
+    p_component: Annotated[
+        float, typer.Option(help="A component's yearly probability of damage.")
+    ] = defaults.P_COMPONENT,
+    failure_cost: Annotated[
+        float, typer.Option(help="Cost of system failure; a component costs 1.")
+    ] = defaults.FAILURE_COST,
     lost: Annotated[int, typer.Option(help="Components removed by an extraordinary event.")] = 0,
     repair_weeks: Annotated[float, typer.Option(help="Weeks from the loss to its repair.")] = 0.0,
     p_detection: Annotated[float, typer.Option(help="Probability that the loss is noticed.")] = 1.0,
-    samples: _Samples = 2**16,
-    seed: _Seed = 0,
+    direct_cost: Annotated[
+        DirectCost, typer.Option(case_sensitive=False, help="Charge every damaged component, or the initial damage.")
+    ] = DirectCost[defaults.DIRECT_COST],
+    samples: _Samples = defaults.PARALLEL_SAMPLES,
+    seed: _Seed = defaults.SEED,
     as_json: _Json = False,
 ) -> None:
     """Risk-based robustness of Baker's idealised parallel system."""
@@ -44,15 +60,17 @@ def parallel_system(
         lost=lost,
         repair_weeks=repair_weeks,
         p_detection=p_detection,
+        direct_cost=direct_cost.value,
     )
     result = assess_parallel(system, samples=samples, seed=seed)
+    charged = "damaged components" if direct_cost == DirectCost.every else "the initial damage"
     rows = [
         ("I_rob", result.i_rob, result.i_rob_error, "direct share of the risk; higher is better"),
         ("p_damage", result.p_damage, result.p_damage_error, "at least one component is damaged"),
         ("p_failure", result.p_failure, result.p_failure_error, "every component is damaged"),
-        ("direct_risk", result.risk.direct, None, "expected cost of damaged components"),
+        ("direct_risk", result.risk.direct, None, f"expected cost of {charged}"),
         ("indirect_risk", result.risk.indirect, None, "expected cost of failure"),
-        ("I_V", result.i_v, None, "expected share of components damaged"),
+        ("I_V", result.i_v, None, "direct risk over the cost of all components"),
     ]
     if as_json:
         errors = {f"{key}_error": error for key, _, error, _ in rows if error is not None}
@@ -71,8 +89,8 @@ def parallel_system(
 
 def baker(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Folder to write into.")],
-    samples: _Samples = 2**14,
-    seed: _Seed = 0,
+    samples: _Samples = defaults.BAKER_SAMPLES,
+    seed: _Seed = defaults.SEED,
     as_json: _Json = False,
 ) -> None:
     """Redraw the parallel-system studies of Baker, Schubert and Faber (2008), Figs. 5 to 9."""

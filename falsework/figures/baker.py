@@ -10,7 +10,8 @@ _TITLES = {
     "5a": "Ductile components",
     "5b": "Brittle components",
     "6": "Cost of failure, in components; ductile, load CoV 0.3",
-    "7": "Five ductile components",
+    "7": "Five ductile; every damaged component is charged",
+    "7b": "Five ductile; the initial damage alone is charged",
     "8": "One component lost; ductile, load CoV 0.3",
     "9a": "Given the loss; ductile, load CoV 0.3",
     "9b": "Given the loss of one ductile component",
@@ -19,7 +20,7 @@ _STYLES = ("o-", "s--", "^-.", "v:")
 
 
 def _draw_panel(axes: Axes, panel: str, rows: pd.DataFrame) -> None:
-    x = "load_cov" if panel == "7" else "components"
+    x = "load_cov" if panel.startswith("7") else "components"
     for style, (curve, points) in zip(_STYLES, rows.groupby("curve", sort=False), strict=False):
         error = 2 * points["I_rob_error"]
         axes.errorbar(points[x], points["I_rob"], error, fmt=style, markersize=4, label=str(curve))

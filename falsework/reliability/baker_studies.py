@@ -6,9 +6,11 @@ figure's curves are this package's choice.
 
 from collections.abc import Iterator
 from dataclasses import asdict
+from itertools import product
 
 import pandas as pd
 
+from falsework.reliability import defaults
 from falsework.reliability.parallel_system import ParallelSystem, assess_parallel
 
 _SIZES = range(1, 11)
@@ -24,9 +26,9 @@ def _cases() -> Iterator[tuple[str, str, ParallelSystem]]:
         for n in _SIZES:
             yield "6", f"failure costs {cost}", ParallelSystem(n, 0.3, failure_cost=cost)
     sharing = (("redistribution", True), ("no redistribution", False))
-    for curve, shared in sharing:
-        for cov in (0.05, 0.075, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5):
-            yield "7", curve, ParallelSystem(5, cov, redistribution=shared)
+    for (curve, shared), cov in product(sharing, (0.05, 0.075, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5)):
+        yield "7", curve, ParallelSystem(5, cov, redistribution=shared)
+        yield "7b", curve, ParallelSystem(5, cov, redistribution=shared, direct_cost="initial")
     for curve, weeks in (("repair after a week", 1), ("repair after a year", 52)):
         for n in _SIZES[1:]:
             yield "8", curve, ParallelSystem(n, 0.3, lost=1, repair_weeks=weeks)
@@ -39,7 +41,7 @@ def _cases() -> Iterator[tuple[str, str, ParallelSystem]]:
                 yield "9b", f"{curve}, load CoV {cov}", ParallelSystem(n, cov, redistribution=shared, lost=1)
 
 
-def baker_studies(*, samples: int = 2**14, seed: int = 0) -> pd.DataFrame:
+def baker_studies(*, samples: int = defaults.BAKER_SAMPLES, seed: int = defaults.SEED) -> pd.DataFrame:
     """A row for each point of the figures: ``panel``, ``curve``, the system's fields, and the results."""
     rows = []
     for panel, curve, system in _cases():

@@ -61,7 +61,10 @@ def rho_prob(p_intact: float, p_damaged: float) -> float:
 
 
 def beta_r(beta_intact: float, beta_damaged: float) -> float:
-    """β_R = β_intact / (β_intact − β_damaged). Higher is better; infinite if the damage does no harm."""
+    """β_R = β_intact / (β_intact − β_damaged). Higher is better; infinite if the damage does no harm.
+
+    This is Eq. 2 of André, Beale and Baptista (2015), who credit Frangopol and Curley, and Fu and Frangopol.
+    """
     require_positive("beta_intact", beta_intact)
     if math.isnan(beta_damaged):
         raise InputError("beta_damaged must be a number, not NaN")

@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from functools import lru_cache
+from typing import Literal
 
 import numpy as np
 from scipy.optimize import brentq
@@ -16,6 +17,7 @@ from scipy.special import ndtri
 from scipy.stats import qmc
 
 from falsework.errors import InputError
+from falsework.reliability import defaults
 from falsework.reliability.checks import require_non_negative, require_positive, require_probability
 from falsework.reliability.indices import i_v
 from falsework.reliability.risk import Risk
@@ -57,6 +59,10 @@ class ParallelSystem:
         How long the system stands damaged after that week (section 7.1).
     p_detection
         The probability that the loss is noticed. If not, it stands for a year, or `repair_weeks` if longer.
+    direct_cost
+        What is charged as direct: "every" component that is damaged once redistribution has ended, or the "initial"
+        damage alone, which is one component, or those `lost`. The paper can be read either way. Without redistribution
+        no damage follows from another, so the two agree.
     """
 
     components: int
@@ -65,12 +71,13 @@ class ParallelSystem:
     brittle: bool = False
     redistribution: bool = True
     correlation: float = 0.0
-    resistance_cov: float = 0.07
-    p_component: float = 1e-3
-    failure_cost: float = 100.0
+    resistance_cov: float = defaults.RESISTANCE_COV
+    p_component: float = defaults.P_COMPONENT
+    failure_cost: float = defaults.FAILURE_COST
     lost: int = 0
     repair_weeks: float = 0.0
     p_detection: float = 1.0
+    direct_cost: Literal["every", "initial"] = defaults.DIRECT_COST
 
     def __post_init__(self) -> None:
         for field, least, most in (("components", 1, _MOST_COMPONENTS), ("lost", 0, self.components - 1)):
@@ -89,6 +96,8 @@ class ParallelSystem:
         require_non_negative("failure_cost", self.failure_cost)
         require_non_negative("repair_weeks", self.repair_weeks)
         require_probability("p_detection", self.p_detection)
+        if self.direct_cost not in ("every", "initial"):
+            raise InputError(f'direct_cost must be "every" or "initial", not {self.direct_cost!r}')
         if not self.lost and (self.repair_weeks or self.p_detection < 1):
             raise InputError("repair_weeks and p_detection describe what follows a loss; set lost to 1 or more")
 
@@ -168,7 +177,9 @@ def _thresholds(system: ParallelSystem, resistances: Array) -> Array:
     return sharing + np.cumsum(r, axis=-1) - r
 
 
-def assess_parallel(system: ParallelSystem, *, samples: int = 2**16, seed: int = 0) -> ParallelResult:
+def assess_parallel(
+    system: ParallelSystem, *, samples: int = defaults.PARALLEL_SAMPLES, seed: int = defaults.SEED
+) -> ParallelResult:
     """The risk and the index of robustness of a parallel system (Eqs. 1 to 4, and 8).
 
     Parameters
@@ -201,8 +212,10 @@ def assess_parallel(system: ParallelSystem, *, samples: int = 2**16, seed: int =
 
     p_damage = np.ones(_REPLICATES) if system.lost else at_least[:, 0]
     p_failure = at_least[:, -1]
-    direct = system.lost + at_least.sum(axis=1)
-    indirect = system.failure_cost * (p_failure if system.redistribution else direct / n)
+    damaged = system.lost + at_least.sum(axis=1)
+    initial_only = system.direct_cost == "initial" and system.redistribution
+    direct = p_damage * max(system.lost, 1) if initial_only else damaged
+    indirect = system.failure_cost * (p_failure if system.redistribution else damaged / n)
     risk = Risk(float(direct.mean()), float(indirect.mean()), float(p_failure.mean()))
     return ParallelResult(
         risk=risk,
