@@ -12,6 +12,10 @@ from falsework.model.units import Ratio
 from falsework.model.variable import Variable
 
 Coefficient = Annotated[Ratio, Field(gt=-1, lt=1)]
+VariableSet = Annotated[Literal["defaults", "legs"], ANY_CASE]
+MODEL_ERROR = "model_error"
+EVERY_LEG = "legs.*."
+_LEG_VALUES = ("lean_x", "lean_y", "eccentricity_x", "eccentricity_y", "top_jack", "base_jack")
 
 
 class RandomInput(Variable, Table):
@@ -39,6 +43,10 @@ class RandomInput(Variable, Table):
 
 class Random(Table):
     variables: dict[Name, RandomInput] = Field(default_factory=dict)
+    include: Annotated[tuple[VariableSet, ...], BeforeValidator(as_list)] | None = None
+    """A tower's built-in sets of variables, to use beside its own. By default, "defaults" if it has none of its own."""
+    model_error: Variable | None = None
+    """The real strength over the computed one: a factor on each run's strength, independent of the rest."""
     correlation: tuple[tuple[Name, Name, Coefficient], ...] = ()
     """Two variables and their Pearson coefficient; the other pairs are independent."""
     load_factor: Variable | None = None
@@ -46,7 +54,12 @@ class Random(Table):
 
     @model_validator(mode="after")
     def _names_resolve(self) -> Self:
-        for first, second, _ in self.correlation:
+        if self.model_error and MODEL_ERROR in self.variables:
+            raise ValueError(
+                f"variables.{MODEL_ERROR}: random.{MODEL_ERROR} has that name already; rename the variable"
+            )
+        # A name of an included set is checked once that set has been read.
+        for first, second, _ in () if self.include else self.correlation:
             for name in (first, second):
                 if name not in self.variables:
                     raise ValueError(f"correlation: '{name}' is not a variable; {suggestion(name, self.variables)}")
@@ -58,13 +71,23 @@ class Random(Table):
     def check_keys(self, model: Table) -> None:
         """Raise a validation error unless every key names a number of `model`, and has one variable."""
         data, seen = model.model_dump(exclude={"random"}), set()
+        if self.include and "legs" not in data:
+            raise ValueError("random.include: the built-in variables are a tower's; give a frame its own")
         for name, variable in self.variables.items():
             for key in variable.keys:
-                if number_at(data, key) is None:
+                if "legs" in data and (value := of_every_leg(key)) is not None:
+                    if value not in _LEG_VALUES:
+                        raise ValueError(f"random.variables.{name}.keys: {key}: {suggestion(value, _LEG_VALUES)}")
+                elif number_at(data, key) is None:
                     raise ValueError(f"random.variables.{name}.keys: {_mend(data, key)}")
                 if key.lower() in seen:
                     raise ValueError(f"random.variables.{name}.keys: {key} is random already; give it one variable")
                 seen.add(key.lower())
+
+
+def of_every_leg(key: str) -> str | None:
+    """The NAME in a key `legs.*.NAME`."""
+    return key.lower().removeprefix(EVERY_LEG) if key.lower().startswith(EVERY_LEG) else None
 
 
 def number_at(data: Data, key: str) -> float | None:

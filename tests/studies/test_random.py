@@ -6,7 +6,7 @@ import pytest
 import falsework
 from falsework import InputError
 from falsework.reading.files import from_toml
-from falsework.reliability.realise import model_at, random_vector, with_default_random
+from falsework.reliability.realise import Realiser, dropped_defaults, model_at, random_vector, with_default_random
 from tests.studies.support import SAMPLES, tower
 
 FACTOR = {"apply": "factor", "distribution": "lognormal", "mean": 1, "cov": 0.1}
@@ -83,3 +83,70 @@ def test_the_default_variables_have_provenance_and_centre_on_the_tower():
 def test_a_bad_variable_is_named(variable, words):
     with pytest.raises(InputError, match=words):
         random_vector(tower(random__variables={"x": variable}))
+
+
+STEEL = FACTOR | {"keys": "materials.standard.fy"}
+
+
+def test_own_variables_displace_the_defaults_with_a_warning_unless_the_file_decides():
+    defaults = with_default_random(tower())
+    alone = tower(random__variables={"steel": STEEL})
+    (warning,) = dropped_defaults(alone)
+    assert warning.startswith(f"{len(defaults.random.variables) - 1} default random variables are not used")
+    assert "standard_fy" not in warning and with_default_random(alone) == alone
+    assert dropped_defaults(tower(random__include=["legs"]))
+    for quiet in (tower(), defaults, falsework.load(alone, {"random.include": []})):
+        assert dropped_defaults(quiet) == []
+
+
+def test_included_defaults_yield_only_the_keys_that_own_variables_drive():
+    own = {"steel": STEEL, "E": FACTOR | {"keys": "materials.jack.E"}}
+    given = tower(random={"variables": own, "include": "defaults", "correlation": [["steel", "jack_fy", 0.4]]})
+    model, defaults = with_default_random(given), with_default_random(tower())
+
+    def keys(model):
+        return sorted(key for variable in model.random.variables.values() for key in variable.keys)
+
+    assert dropped_defaults(given) == dropped_defaults(model) == [] and with_default_random(model) == model
+    assert keys(model) == keys(defaults) and model.random.variables["steel"].cov == 0.1
+    assert set(model.random.correlation) == {("steel", "jack_fy", 0.4), *defaults.random.correlation}
+    with pytest.raises(InputError, match="did you mean 'jack_fy'"):
+        with_default_random(falsework.load(given, {"random.correlation": [["steel", "jak_fy", 0.4]]}))
+
+
+def test_each_leg_leans_and_is_loaded_off_centre_its_own_way_about_the_drawn_tower():
+    given = tower(random__include=["defaults", "legs"], legs__X2Y1__lean_y=0.004, geometry__bays_x=[900, 1200])
+    model = with_default_random(given)
+    vector = random_vector(model)
+    point = dict(zip(vector.names, vector.sample(1, seed=2)[0], strict=True))
+    drawn, faults = model_at(model, list(point.values())), given.imperfections
+    assert len(drawn.legs) == 6
+    for leg, own in drawn.legs.items():
+        lean_y = 0.004 if leg == "X2Y1" else faults.lean * faults.cross_share * point["lean"]
+        assert own.lean_x == pytest.approx(faults.lean * point["lean"] + point[f"leg_lean_x[{leg}]"])
+        assert own.lean_y == pytest.approx(lean_y + point[f"leg_lean_y[{leg}]"])
+        assert own.eccentricity_y == pytest.approx(point[f"leg_eccentricity_y[{leg}]"])
+
+
+def test_a_lean_drawn_leg_by_leg_follows_the_direction_of_the_imperfections():
+    lean = FACTOR | {"keys": "imperfections.lean", "per": "part"}
+    model = tower(random__variables={"lean": lean}, imperfections={"direction": "90 deg", "cross_share": 0.5})
+    leg = model_at(model, [3, 1, 1, 1]).legs["X1Y1"]
+    assert np.array([leg.lean_x, leg.lean_y]) / model.imperfections.lean == pytest.approx([-0.5, 3])
+
+
+def test_one_sample_leaves_nothing_behind_for_the_next():
+    model = tower(random__variables={"fy": STEEL | {"per": "part"}}, parts={"column-X1Y1-L2": {"imperfections.bow": 0}})
+    realiser = Realiser(model)
+    first = realiser([1.1] * 4)
+    realiser([0.9] * 4)
+    assert first == realiser([1.1] * 4) == model_at(model, [1.1] * 4)
+
+
+def test_bad_sets_and_model_errors_are_named():
+    with pytest.raises(InputError, match="a tower's"):
+        falsework.load(SAMPLES / "frame.toml", {"random.include": ["legs"]})
+    with pytest.raises(InputError, match="did you mean 'lean_y'"):
+        tower(random__variables={"x": FACTOR | {"keys": "legs.*.leen_y"}})
+    with pytest.raises(InputError, match="model_error: a factor must stay above zero"):
+        random_vector(tower(random__model_error={"mean": 1, "cov": 0.3}))
