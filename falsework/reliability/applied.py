@@ -6,7 +6,7 @@ from falsework.errors import InputError
 from falsework.model.actions import UNIT_PRESSURE
 from falsework.model.tower import Tower
 from falsework.model.units import convert
-from falsework.model.variable import Variable
+from falsework.model.variable import Array, Variable
 from falsework.reading.files import Model
 
 Load = float | str  # as a user gives it
@@ -58,3 +58,8 @@ def applied_load(model: Model, load: Load | None = None, cov: float | None = Non
         return mean
     source = "user" if cov else "mean by the user; scatter assumed"
     return Variable(distribution="lognormal", mean=mean, cov=cov or DEFAULT_LOAD_COV, provenance=source)
+
+
+def exceedance(load: AppliedLoad, values: Array) -> Array:
+    """The probability that the load reaches each value."""
+    return load.sf(values) if isinstance(load, Variable) else (load >= values).astype(float)

@@ -44,7 +44,7 @@ def _normal_correlation(a: Variable, b: Variable, pearson: float) -> float:
 class RandomVector:
     """Named random variables joined by a Gaussian copula (the Nataf model).
 
-    Points are arrays whose last axis runs over `names`.
+    Points are arrays whose last axis runs over `names`. `root` is the Cholesky factor of `normal_correlation`.
 
     Parameters
     ----------
@@ -72,7 +72,7 @@ class RandomVector:
         self.names = tuple(variables)
         self.normal_correlation = self._in_normal_space(self._matrix(correlation), measure)
         try:
-            self._cholesky = np.linalg.cholesky(self.normal_correlation)
+            self.root = np.linalg.cholesky(self.normal_correlation)
         except np.linalg.LinAlgError:
             raise InputError(
                 "correlation: the coefficients contradict each other (not positive definite); weaken some"
@@ -125,7 +125,7 @@ class RandomVector:
 
     def from_standard(self, u: ArrayLike) -> Array:
         """Map independent standard normal points to the variables' own units."""
-        return self._marginals(self._points(u) @ self._cholesky.T)
+        return self._marginals(self._points(u) @ self.root.T)
 
     def to_standard(self, x: ArrayLike) -> Array:
         """The inverse of `from_standard`."""
@@ -133,7 +133,7 @@ class RandomVector:
         z = np.stack([v.to_standard(x[..., i]) for i, v in enumerate(self.variables.values())], axis=-1)
         if not np.isfinite(z).all():
             raise InputError("a point lies outside the range of its variables; move it inside their bounds")
-        return np.linalg.solve(self._cholesky, z.reshape(-1, len(self)).T).T.reshape(z.shape)
+        return np.linalg.solve(self.root, z.reshape(-1, len(self)).T).T.reshape(z.shape)
 
     def sample(self, n: int, *, seed: int, method: Sampling = "random") -> Array:
         """Draw `n` points, a row each; one seed always gives the same points.
@@ -141,6 +141,13 @@ class RandomVector:
         ``"lhs"`` puts one point in each of `n` equally likely strata of every variable, correlated or not.
         ``"sobol"`` is scrambled, and is best balanced when `n` is a power of two.
         """
+        return self._marginals(self._normal_sample(n, seed, method))
+
+    def standard_sample(self, n: int, *, seed: int, method: Sampling = "random") -> Array:
+        """The points of `sample`, in independent standard normal space."""
+        return np.linalg.solve(self.root, self._normal_sample(n, seed, method).T).T
+
+    def _normal_sample(self, n: int, seed: int, method: Sampling) -> Array:
         from scipy.special import ndtri
         from scipy.stats import qmc
 
@@ -148,14 +155,14 @@ class RandomVector:
             raise InputError(f"n must be at least 1 and seed at least 0, not {n} and {seed}")
         rng = np.random.default_rng(seed)
         if method == "random":
-            return self.from_standard(rng.standard_normal((n, len(self))))
+            return rng.standard_normal((n, len(self))) @ self.root.T
         if method == "sobol":
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "The balance properties")
-                return self.from_standard(ndtri(qmc.Sobol(len(self), bits=52, rng=rng).random(n)))
+                return ndtri(qmc.Sobol(len(self), bits=52, rng=rng).random(n)) @ self.root.T
         if method != "lhs":
             raise InputError(f"method {method!r} is unknown; use random, lhs or sobol")
         u = ndtri(qmc.LatinHypercube(len(self), rng=rng).random(n))
         # Mixing the columns would blur the strata, so take only the ranks of the mixture.
-        ranks = (u @ self._cholesky.T).argsort(axis=0).argsort(axis=0)
-        return self._marginals(np.take_along_axis(np.sort(u, axis=0), ranks, axis=0))
+        ranks = (u @ self.root.T).argsort(axis=0).argsort(axis=0)
+        return np.take_along_axis(np.sort(u, axis=0), ranks, axis=0)

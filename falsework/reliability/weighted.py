@@ -1,0 +1,64 @@
+"""Means over runs that stand for unequal shares of all structures. Intervals are two-sided, at 95 %."""
+
+import math
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from falsework.model.variable import Array
+
+
+class Weights(NamedTuple):
+    """Each run's share of all structures, and the batch in which it was drawn. The shares sum to 1."""
+
+    shares: Array
+    batches: NDArray[np.int_]
+
+    @classmethod
+    def equal(cls, count: int) -> Self:
+        return cls(np.ones(count) / max(count, 1), np.zeros(count, int))
+
+    @classmethod
+    def of(cls, crowding: Array, batches: NDArray[np.int_]) -> Self:
+        """From how much more densely than nature the batches together sample at each run (the balance heuristic)."""
+        return cls(1 / crowding / (1 / crowding).sum(), batches)
+
+    def mean(self, values: Array) -> float:
+        return float(self.shares @ values)
+
+    def error(self, values: Array) -> float:
+        """The mean's standard error. Batches have fixed sizes, so only the scatter within each counts."""
+        terms = self.shares * (values - self.mean(values))
+        if not (scale := np.abs(terms).max()):
+            return 0.0
+        groups = (terms[self.batches == batch] / scale for batch in np.unique(self.batches))
+        variance = sum(len(group) * group.var(ddof=1) if len(group) > 1 else group[0] ** 2 for group in groups)
+        return float(scale * math.sqrt(variance))
+
+    def cov(self, values: Array) -> float:
+        """The mean's coefficient of variation; infinite while every value is zero."""
+        return self.error(values) / mean if (mean := self.mean(values)) > 0 else math.inf
+
+    def interval(self, values: Array, errors: float = 2.0) -> list[float]:
+        """So many standard errors each way; on a log scale if no value is negative, as such a mean is skewed."""
+        mean, reach = self.mean(values), errors * self.error(values)
+        if mean > 0 and values.min() >= 0:
+            return [mean * math.exp(-reach / mean), min(mean * math.exp(reach / mean), max(float(values.max()), mean))]
+        return [mean - reach, mean + reach]
+
+    def effective_runs(self, values: Array) -> float:
+        """Kish's count: how many runs of equal weight the mean is worth."""
+        terms = self.shares * values
+        if not terms.any():
+            return 0.0
+        terms = terms / terms.max()
+        return float(terms.sum() ** 2 / (terms**2).sum())
+
+    def resampled(self, rng: np.random.Generator) -> Array:
+        """The shares in one bootstrap resample, drawn batch by batch."""
+        counts = np.zeros(len(self.shares))
+        for batch in np.unique(self.batches):
+            size = int((within := self.batches == batch).sum())
+            counts[within] = rng.multinomial(size, np.full(size, 1 / size))
+        return counts * self.shares / (counts @ self.shares)
