@@ -4,6 +4,7 @@ from falsework.expand.parts import PartKeys, frame_part_keys, with_own_parts
 from falsework.expand.tower import expand, tower_part_keys
 from falsework.model.frame import Frame
 from falsework.model.tower import Tower
+from falsework.reading.inherit import with_parents as with_parents
 
 
 def to_frame(model: Tower | Frame) -> Frame:

@@ -54,7 +54,17 @@ class Table(BaseModel):
 
 
 def expanded(model: Any) -> Any:
-    """What `to_frame` returns. It is the one place where the types reach for the code that is built on them."""
-    from falsework.expand.frames import to_frame
+    """What `to_frame` returns."""
+    return _frames().to_frame(model)
 
-    return to_frame(model)
+
+def extended(fields: Any) -> Any:
+    """A model's fields, laid over those that it `extends`."""
+    return _frames().with_parents(fields) if isinstance(fields, dict) and "extends" in fields else fields
+
+
+def _frames() -> Any:
+    """The one place where the types reach for the code that is built on them."""
+    from falsework.expand import frames
+
+    return frames

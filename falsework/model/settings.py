@@ -22,6 +22,8 @@ class Analysis(Table):
     """Give the downward leading load the inertia of the mass that it weighs."""
     max_load_factor: Annotated[Ratio, NOT_NEGATIVE] | None = None
     """Stop and hold the leading action here."""
+    design_load_factor: Annotated[Ratio, POSITIVE] | None = None
+    """Keep the forces at this load too. For a tower it is `design.pressure` by default."""
     history: Annotated[tuple[tuple[Time, Ratio], ...], Field(min_length=2)] | None = None
     """Pairs of time and load factor to follow, in place of the ramp."""
     max_time_step: Annotated[Time, POSITIVE] | None = None

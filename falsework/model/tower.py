@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from falsework.model.actions import (
+    UNIT_PRESSURE,
     BaseSettlement,
     Direction,
     Gradual,
@@ -15,8 +16,9 @@ from falsework.model.actions import (
     Sudden,
     TowerAction,
 )
-from falsework.model.base import ANY_CASE, Name, Table, expanded
+from falsework.model.base import ANY_CASE, Name, Table, expanded, extended
 from falsework.model.deck import Deck as Deck
+from falsework.model.design import Design
 from falsework.model.frame import require
 from falsework.model.joints import Baseplate, Joint
 from falsework.model.random import Random
@@ -159,6 +161,8 @@ class Tower(Table):
     loads: Loads = Loads()
     actions: dict[Name, TowerAction] = Field(default_factory=dict)
     """Further loads, events and defects, each under a name of your choice."""
+    design: Design | None = None
+    """The loads and factors that `falsework assess` checks it for."""
     materials: dict[Name, Material]
     sections: dict[Name, Section]
     """Needs standard, jack, ledger and brace."""
@@ -173,6 +177,12 @@ class Tower(Table):
     analysis: Analysis = Analysis()
     collapse: CollapseRules = CollapseRules()
     provenance: dict[str, Provenance] = Field(default_factory=dict)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _inherits(cls, fields: Any) -> Any:
+        """In Python, `Tower(extends="A2", …)` starts from another model, as a file does."""
+        return extended(fields)
 
     @model_validator(mode="after")
     def _parts_are_there(self) -> Self:
@@ -218,6 +228,8 @@ class Tower(Table):
                 raise ValueError(f"{where}.at_pressure: another action leads; give at_load_factor")
             if isinstance(action, SideLoad) and action.leading and self.deck.restraint == "held":
                 raise ValueError(f'{where}: a held deck takes a side load itself; set deck.restraint = "free"')
+        if self.design:
+            self.design.check_names(self.actions)
         if self.random:
             self.random.check_keys(self)
         return self
@@ -226,6 +238,12 @@ class Tower(Table):
     def pressure_leads(self) -> bool:
         """Whether the load factor is a uniform deck pressure, in kN/m²."""
         return not any(isinstance(action, Gradual) and action.leading for action in self.actions.values())
+
+    @property
+    def design_load_factor(self) -> float | None:
+        """The load factor of the design load, if it has one."""
+        pressure = self.design.pressure if self.design and self.pressure_leads else None
+        return self.analysis.design_load_factor or (pressure and pressure / UNIT_PRESSURE)
 
     def to_frame(self) -> "Frame":
         """Expand the tower into its nodes, members, supports and loads."""
