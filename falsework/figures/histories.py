@@ -27,6 +27,7 @@ from falsework.figures.axes import (
     time_axis,
 )
 from falsework.results.result import Result
+from falsework.results.wording import load_text
 
 _STACK = {"elastic": SKY, "plastic": RED, "fracture": PINK, "kinetic": ORANGE, "damping": GREEN}
 _MARKERS = "osD^vP*Xph<>"
@@ -87,7 +88,8 @@ def plot_demand_capacity(result: Result, axes: Axes | None = None) -> Axes:
     axes.xaxis.set_major_formatter(_PLAIN_NUMBERS)
     axes.tick_params(axis="x", which="minor", labelbottom=False)
     axes.set_yticks(levels, [f"Level {level}" + " (top)" * int(level == 1) for level in levels])
-    axes.set_xlabel(f"Energy (kJ{', logarithmic' * spread_out}) at {result.arrays['time'][step]:.4f} s")
+    at = load_text(result.summary, result.arrays["load_factor"][step])
+    axes.set_xlabel(f"Energy (kJ{', logarithmic' * spread_out}) at {at}")
     axes.set_ylim(count + 0.6, 0.4)
     axes.grid(False, axis="y")
     legend(axes, outside=True)

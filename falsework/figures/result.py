@@ -18,7 +18,8 @@ from falsework.figures.histories import (
     plot_failures,
     plot_level_damage,
 )
-from falsework.figures.views import plot_deformed_shape, plot_leg_loads
+from falsework.figures.plan import plot_leg_loads
+from falsework.figures.views import plot_deformed_shape
 
 __all__ = [
     "compare_fragility",

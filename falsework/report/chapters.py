@@ -7,7 +7,7 @@ from falsework.figures import result as figures
 from falsework.figures.axes import KILOJOULE, KILONEWTON
 from falsework.figures.curves import no_fragility
 from falsework.figures.histories import no_capacity, no_failures, no_levels
-from falsework.figures.views import no_leg_loads
+from falsework.figures.plan import no_leg_loads
 from falsework.model.tower import Tower
 from falsework.report.content import (
     Chapter,
@@ -18,11 +18,13 @@ from falsework.report.content import (
     inputs_section,
     number,
     shortened,
+    tower_description,
     unchecked_inputs,
 )
 from falsework.report.inputs import differing_inputs
 from falsework.report.scene import scene
 from falsework.results import wording
+from falsework.results.assumed import assumed_notice, assumed_parts
 from falsework.results.result import Result
 
 MOST_IN_FULL = 6  # results that each get a chapter of their own after a comparison
@@ -37,12 +39,7 @@ def _description(result: Result) -> str:
     model = result.model
     if not isinstance(model, Tower):
         return f"A frame. Members: {len(model.members)}; nodes: {len(model.nodes)}; supports: {len(model.supports)}."
-    shape = model.geometry
-    height = shape.base_jack + sum(shape.lifts) + shape.top_jack
-    return (
-        f"A tower of {len(shape.bays_x)} × {len(shape.bays_y)} bays on {len(shape.grid)} legs, "
-        f"{sum(shape.bays_x) / 1e3:.2f} × {sum(shape.bays_y) / 1e3:.2f} m in plan and {height / 1e3:.2f} m high."
-    )
+    return tower_description(model)
 
 
 def _key_figures(result: Result) -> Section:
@@ -138,9 +135,21 @@ def result_chapter(result: Result, title: str) -> Chapter:
         " ".join(wording.explanation(summary)),
         *unchecked_inputs(result.model),
     ]
-    verdict = wording.verdict(summary)
-    tone = "collapsed" if wording.fall_arrested(summary) else summary["status"]
-    return Chapter(title, _description(result), verdict, paragraphs, summary["warnings"], sections, tone)
+    verdict, caution = wording.verdict(summary), assumed_notice(assumed_parts(result.model))
+    tone = "fail" if _fell_short(result) else summary["status"]
+    return Chapter(title, _description(result), verdict, paragraphs, summary["warnings"], sections, tone, caution)
+
+
+def _fell_short(result: Result) -> bool:
+    """Whether it fell under a load that it was asked to carry. A run that only looks for the strength cannot."""
+    summary, frame = result.summary, result.model.to_frame()
+    if summary["peak_load_factor"] is None:
+        return wording.fall_arrested(summary)
+    analysis, as_given = frame.analysis, 0.0 if summary["load_unit"] else 1.0
+    events = max((event.at for event in frame.events), default=0.0)
+    design = result.model.design_load_factor if isinstance(result.model, Tower) else analysis.design_load_factor
+    asked = analysis.max_load_factor or design or as_given
+    return bool(analysis.history) or summary["peak_load_factor"] < asked or summary["peak_load_factor"] <= events
 
 
 def _outcome(summary: dict[str, Any]) -> str:

@@ -8,8 +8,10 @@ from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 
+from falsework.model.tower import Tower
 from falsework.reading.files import Model, to_toml
 from falsework.report.inputs import SOURCES, Input, list_inputs
+from falsework.results.wording import NOT_A_CODE_CHECK
 
 _MOST_ROWS = 200
 _LARGEST_SVG = 400_000  # bytes; a busier figure is smaller as pixels
@@ -18,12 +20,14 @@ _LARGEST_SVG = 400_000  # bytes; a busier figure is smaller as pixels
 class Picture(NamedTuple):
     caption: str
     image: str | None = None  # a data URI; without one, the caption says why there is no figure
+    style: str = ""
 
 
 class Grid(NamedTuple):
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
     note: str = ""
+    style: str = ""
 
 
 class Listing(NamedTuple):
@@ -40,6 +44,8 @@ class Section(NamedTuple):
     pictures: Sequence[Picture] = ()
     tables: Sequence[Grid] = ()
     inputs: Listing | None = None
+    points: Sequence[str] = ()
+    new_page: bool = False
 
 
 class Chapter(NamedTuple):
@@ -49,7 +55,9 @@ class Chapter(NamedTuple):
     paragraphs: Sequence[str]
     warnings: Sequence[str]
     sections: Sequence[Section]
-    status: str = ""
+    status: str = ""  # chooses the colour of the verdict
+    caution: str = ""  # stands out beside the verdict
+    notice: str = NOT_A_CODE_CHECK
 
 
 def data_uri(figure: Figure) -> str:
@@ -86,3 +94,12 @@ def unchecked_inputs(model: Model) -> list[str]:
     if not count:
         return []
     return [f"{count} of the inputs {'is' if count == 1 else 'are'} assumed, not checked against a source: see Inputs."]
+
+
+def tower_description(tower: Tower) -> str:
+    shape = tower.geometry
+    height = shape.base_jack + sum(shape.lifts) + shape.top_jack
+    return (
+        f"A tower of {len(shape.bays_x)} × {len(shape.bays_y)} bays on {len(shape.grid)} legs, "
+        f"{sum(shape.bays_x) / 1e3:.2f} × {sum(shape.bays_y) / 1e3:.2f} m in plan and {height / 1e3:.2f} m high."
+    )

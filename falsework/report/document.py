@@ -17,6 +17,7 @@ from falsework.figures import result as figures
 from falsework.report.chapters import MOST_IN_FULL, comparison_chapter, result_chapter
 from falsework.report.content import Chapter, data_uri
 from falsework.results import wording
+from falsework.results.assumed import assumed_notice, assumed_parts
 from falsework.results.atomic import check_writable, refuse_overwriting, replacing
 from falsework.results.result import Result, read
 from falsework.version import __version__
@@ -66,9 +67,10 @@ def _chapters(subjects: list[Subject]) -> list[Chapter]:
     results = _labelled([subject for subject in subjects if not _is_folder(subject)])
     studies = []
     if folders := [Path(str(subject)) for subject in subjects if _is_folder(subject)]:
+        from falsework.report.robustness_chapter import robustness_chapter
         from falsework.report.study_chapter import study_chapter
 
-        studies = [study_chapter(folder) for folder in folders]
+        studies = [robustness_chapter(folder) or study_chapter(folder) for folder in folders]
     chapters = [comparison_chapter(results)] if len(results) > 1 else []
     if len(results) <= MOST_IN_FULL:
         chapters += [result_chapter(result, label) for label, result in results.items()]
@@ -110,4 +112,7 @@ def notebook_card(result: Result) -> str:
         image = data_uri(figure)
     summary = result.summary
     verdict, facts = wording.verdict(summary), wording.facts(summary)
-    return _render("card.html", verdict=verdict, warnings=summary["warnings"], facts=facts, image=image)
+    caution = assumed_notice(assumed_parts(result.model))
+    return _render(
+        "card.html", verdict=verdict, caution=caution, warnings=summary["warnings"], facts=facts, image=image
+    )

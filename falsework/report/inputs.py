@@ -13,7 +13,8 @@ from falsework.reading.files import Model
 SOURCES = {
     "measured": "measured on site or in a test",
     "paper": "stated in the publication that the model follows",
-    "inferred": "worked back from that publication's figures",
+    "published": "taken from the source that the note names",
+    "inferred": "worked back from the figures of the publication that the model follows",
     "calibrated": "adjusted to match a known result",
     "assumed": "typical of the system, and not checked against a source",
     "user": "the user's own, or given with no source",

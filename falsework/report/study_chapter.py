@@ -18,6 +18,7 @@ from falsework.report.content import (
     shortened,
     unchecked_inputs,
 )
+from falsework.results.assumed import assumed_notice, assumed_parts
 from falsework.results.wording import load_text
 from falsework.running.folder import Study, read_study
 from falsework.studies.wording import failure_lines, study_lines
@@ -113,4 +114,5 @@ def study_chapter(folder: Path) -> Chapter:
         [*summary["warnings"], *(f"failed, and not counted as a collapse: {line}" for line in failure_lines(summary))],
         [section for section in sections if section.pictures or section.tables or section.inputs],
         "solver_failed" if summary["failed"] else "",
+        assumed_notice(assumed_parts(study.model)),
     )
