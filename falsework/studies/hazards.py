@@ -19,6 +19,7 @@ from falsework.reliability.applied import (
 )
 from falsework.running.executor import Executor, Observer
 from falsework.running.folder import Folder, Study, claim, fingerprint, release
+from falsework.running.lock import holding_folders
 from falsework.studies import runs as shared
 from falsework.studies.finish import finish
 from falsework.studies.runs import Job, Run
@@ -35,6 +36,7 @@ from falsework.studies.scenarios import (
 DEFAULT_SHARE = 0.5  # of the intact strength: the working load of a design with a factor of 2
 
 
+@holding_folders()
 def hazards(
     model: Source,
     output: Folder,
@@ -60,6 +62,7 @@ def hazards(
         held, or else half of the intact strength.
     """
     given, folder, executor = load(model), Path(output), Executor(workers, scheduler, observer)
+    executor.make_room_for(given)
     base, limit = split_limit(given)
     stated = limit if at is None else load_factor_of(base, at, "at")
     cases = _cases(base, lose, scenarios)

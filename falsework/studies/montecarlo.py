@@ -22,6 +22,7 @@ from falsework.reliability.realise import draws, model_at, random_vector, unreac
 from falsework.reliability.variables import Array, Sampling, Variable
 from falsework.running.executor import Executor, Observer
 from falsework.running.folder import Folder, Study, claim, fingerprint
+from falsework.running.lock import holding_folders
 from falsework.studies import fragility
 from falsework.studies import runs as shared
 from falsework.studies.curve import Curve
@@ -30,6 +31,7 @@ from falsework.studies.runs import Job
 from falsework.studies.statistics import Z_95, describe, mean_interval, rank_correlation, weighted_quantiles
 
 
+@holding_folders()
 def montecarlo(
     model: Source,
     output: Folder,
@@ -56,6 +58,7 @@ def montecarlo(
     """
     given, folder = with_default_random(files.load(model)), Path(output)
     executor = Executor(workers, scheduler, observer)
+    executor.make_room_for(given)
     if not 2 <= n <= shared.MAX_RUNS:
         raise InputError(f"n: should be from 2 to {shared.MAX_RUNS} (got {n})")
     base, applied = split_limit(given)[0], applied_load(given, load, load_cov)

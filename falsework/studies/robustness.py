@@ -27,7 +27,8 @@ from falsework.reliability.applied import (
 from falsework.reliability.realise import random_vector, with_default_random
 from falsework.reliability.variables import Array, Variable
 from falsework.running.executor import Executor, Observer
-from falsework.running.folder import FORMAT_VERSION, Folder, claim, fingerprint
+from falsework.running.folder import COMPARISON, FORMAT_VERSION, Folder, claim, fingerprint, write_json
+from falsework.running.lock import holding_folders
 from falsework.studies import runs as shared
 from falsework.studies.curve import Curve
 from falsework.studies.fragility import thin_tail
@@ -41,6 +42,7 @@ LOAD_COV = 0.3  # assumed: wide enough for a small sample of structures to hold 
 LOAD_DISTRIBUTIONS = ("lognormal", "normal", "gumbel", "weibull")
 
 
+@holding_folders()
 def robustness(
     models: Source | Sequence[Source],
     output: Folder | None = None,
@@ -82,12 +84,15 @@ def robustness(
     _check(sources, n, seed, costs)
     wanted = [lose] if isinstance(lose, str) else list(lose or ())
     usage = _Usage(load, load_cov, load_distribution)
-    subjects = [_Subject(with_default_random(files.load(source)), usage, wanted, n, seed) for source in sources]
+    loaded = [with_default_random(files.load(source)) for source in sources]
+    for model in loaded:
+        executor.make_room_for(model)
+    subjects = [_Subject(model, usage, wanted, n, seed) for model in loaded]
     for number, subject in enumerate(subjects if output else (), start=1):
         subject.keep_in(Path(output or "") / str(number))
     with executor:
         columns = [subject.assess(executor, costs) for subject in subjects]
-    return {
+    found = {
         "format_version": FORMAT_VERSION,
         "seed": seed,
         "component_cost": component_cost,
@@ -96,6 +101,9 @@ def robustness(
         "measures": {key: measure._asdict() for key, measure in MEASURES.items()},
         "models": columns,
     }
+    if output:
+        write_json(Path(output) / COMPARISON, found)
+    return found
 
 
 def _check(sources: Sequence[Source], n: int, seed: int, costs: Costs) -> None:
@@ -192,7 +200,8 @@ class _Subject:
         )
 
     def keep_in(self, folder: Path) -> None:
-        claim(folder, "robustness", self.given, {"n": self.n, "seed": self.seed})
+        points = fingerprint([f"{x:.6g}" for point in self.points[:1] for x in point])
+        claim(folder, "robustness", self.given, {"n": self.n, "seed": self.seed, "points": points})
         self.store = folder / "runs"
 
     def _run(self, executor: Executor, cases: dict[str, Case]) -> dict[str, Any]:

@@ -20,6 +20,7 @@ from falsework.results.recorder import Recorder
 from falsework.results.result import Result
 from falsework.running.executor import Executor
 from falsework.running.folder import FORMAT_VERSION, write_table
+from falsework.running.progress import counted
 from falsework.solver.stepper import Stepper
 from falsework.studies.curve import Curve, curve_of
 from falsework.studies.residual import residual_after_events
@@ -101,7 +102,7 @@ def check_points(
 ) -> None:
     """Raise one error that names the invalid points, before anything runs."""
     problems = []
-    for label, build in points:
+    for label, build in counted(points):
         try:
             check(build())
         except InputError as error:

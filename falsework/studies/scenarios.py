@@ -12,6 +12,7 @@ from falsework.model.base import suggestion
 from falsework.model.merge import overlay
 from falsework.model.tower import Tower
 from falsework.reading.files import Model, from_data, to_data
+from falsework.reading.limits import check_depth
 from falsework.reading.text import read_text
 
 FORMAT_VERSION = 1
@@ -90,6 +91,7 @@ def _read(path: Path) -> Scenarios:
         data = tomllib.loads(read_text(path))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None
+    check_depth(data, str(path))
     if data.pop("format_version", FORMAT_VERSION) != FORMAT_VERSION:
         raise InputError(f"{path}: format_version: only {FORMAT_VERSION} is known; read it with a newer falsework")
     if list(data) != ["scenarios"] or not isinstance(data["scenarios"], dict) or not data["scenarios"]:

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -24,6 +24,9 @@ from falsework.reliability.applied import (
 from falsework.reliability.realise import unreached
 from falsework.running.executor import Executor, Observer
 from falsework.running.folder import Folder, Study, claim, fingerprint
+from falsework.running.identity import pinned
+from falsework.running.lock import holding_folders
+from falsework.running.progress import counted
 from falsework.studies import runs as shared
 from falsework.studies.finish import finish
 from falsework.studies.runs import Job, Run
@@ -32,8 +35,10 @@ JACKS = ("geometry.top_jack", "geometry.base_jack")
 JACK_TOLERANCE = 5  # mm
 Axes = dict[tuple[str, ...], list[Any]]
 Point = dict[str, Any]
+Build = Callable[[], Model]
 
 
+@holding_folders()
 def sweep(
     model: Source,
     output: Folder,
@@ -71,13 +76,21 @@ def sweep(
                 f"{base.name}: {message}; remove those jacks from legs or the survey, or vary each by name"
             )
     points = [_point(axes, values) for values in product(*axes.values())]
-    shared.check_points((_label(point), partial(load, base, point)) for point in points)
-    inputs, first = _inputs(base, points), load(base, points[0])
+    builds: list[Build] = []
+
+    def build_once(point: Point) -> Model:
+        builds.append(pinned(base, point))
+        executor.make_room_for(built := builds[-1]())
+        return built
+
+    shared.check_points((_label(point), partial(build_once, point)) for point in points)
+    (inputs, models), first = _inputs(builds, points), builds[0]()
     reference = None if at is None else load_factor_of(first, at, "at")
     need = _need(first, axes, required, factor)
-    claim(folder, "sweep", base, {"points": fingerprint([list(inputs), inputs.to_dict("list")]), "until": until})
+    design = {"points": fingerprint([list(inputs), inputs.to_dict("list")]), "points' models": models, "until": until}
+    claim(folder, "sweep", base, design)
     with executor:
-        jobs = shared.numbered(Job(partial(load, base, point), until, history=True) for point in points)
+        jobs = shared.numbered(Job(build, until, history=True) for build in builds)
         runs = shared.run_all(jobs, folder, executor)
         table = shared.tabulate(inputs, runs)
         table = table.join(pd.DataFrame([run.residual for run in runs], table.index))
@@ -91,8 +104,8 @@ def sweep(
         }
         summary["warnings"] += unreached(base, inputs.columns)
         if need is not None:
-            search = _JackSearch(base, need, _jack_keys(axes), folder, executor)
-            summary["required"] = {"load_factor": need, "factor": factor, "jacks": search.find(points, inputs, runs)}
+            search = _JackSearch(need, _jack_keys(axes), folder, executor)
+            summary["required"] = {"load_factor": need, "factor": factor, "jacks": search.find(builds, inputs, runs)}
             summary["failed"] += search.failed
     return finish(folder, table, summary | {"rows": shared.records(table)})
 
@@ -125,12 +138,13 @@ def _label(point: Point) -> str:
     return ", ".join(f"{key}={value}" for key, value in point.items())
 
 
-def _inputs(base: Model, points: list[Point]) -> pd.DataFrame:
-    """The varied values as the model reads them, so that "0.3 m" is 300."""
-    rows, leaders = [], set()
-    for point in points:
-        model = load(base, point)
+def _inputs(builds: list[Build], points: list[Point]) -> tuple[pd.DataFrame, str]:
+    """The varied values as the model reads them, so that "0.3 m" is 300; and a fingerprint of all the models."""
+    rows, leaders, models = [], set(), ""
+    for build, point in counted(zip(builds, points, strict=True)):
+        model = build()
         data = to_data(model)
+        models = fingerprint([models, data])
         leaders.add(pressure_leads(model))
         values = {key: given if (read := value_at(data, key)) is None else read for key, given in point.items()}
         rows.append({key: json.dumps(v) if isinstance(v, list | dict) else v for key, v in values.items()})
@@ -138,7 +152,7 @@ def _inputs(base: Model, points: list[Point]) -> pd.DataFrame:
         raise InputError(
             "the deck pressure leads at some points only, so their strengths do not compare; run two sweeps"
         )
-    return pd.DataFrame(rows)
+    return pd.DataFrame(rows), models
 
 
 def _jack_keys(axes: Axes) -> tuple[str, ...]:
@@ -165,21 +179,19 @@ def _need(model: Model, axes: Axes, required: Load | None, factor: float) -> flo
 class _JackSearch:
     """Bisects between the last jack of the sweep that carries `need` and the first that does not."""
 
-    def __init__(self, base: Model, need: float, keys: tuple[str, ...], folder: Path, executor: Executor) -> None:
-        self._base, self._need, self._keys, self._folder, self._executor = base, need, keys, folder, executor
+    def __init__(self, need: float, keys: tuple[str, ...], folder: Path, executor: Executor) -> None:
+        self._need, self._keys, self._folder, self._executor = need, keys, folder, executor
         self.failed: list[dict[str, Any]] = []
 
-    def find(self, points: list[Point], inputs: pd.DataFrame, runs: list[Run]) -> list[dict[str, Any]]:
+    def find(self, builds: list[Build], inputs: pd.DataFrame, runs: list[Run]) -> list[dict[str, Any]]:
         """An answer for each mix of the other varied keys."""
-        groups: dict[str, tuple[Point, Point, dict[float, Run]]] = {}
-        for point, row, run in zip(points, shared.records(inputs), runs, strict=True):
+        groups: dict[str, tuple[Point, Build, dict[float, Run]]] = {}
+        for build, row, run in zip(builds, shared.records(inputs), runs, strict=True):
             others = {key: value for key, value in row.items() if key not in self._keys}
-            groups.setdefault(fingerprint(others), (others, point, {}))[2][row[self._keys[0]]] = run
+            groups.setdefault(fingerprint(others), (others, build, {}))[2][row[self._keys[0]]] = run
         while trials := [(name, jack) for name, (*_, tried) in groups.items() if (jack := self._next_jack(tried))]:
             jobs = {
-                f"search-{name}-{jack}": Job(
-                    partial(load, self._base, groups[name][1] | dict.fromkeys(self._keys, jack)), "peak"
-                )
+                f"search-{name}-{jack}": Job(partial(load, groups[name][1](), dict.fromkeys(self._keys, jack)), "peak")
                 for name, jack in trials
             }
             for (name, jack), run in zip(trials, shared.run_all(jobs, self._folder, self._executor), strict=True):
