@@ -16,13 +16,14 @@ _MAX_KEY_PARTS = 12
 
 
 def overlay(base: Data, changes: Mapping[str, Any]) -> Data:
-    """Return `base` with `changes` laid over it. A changed value loses its inherited provenance."""
+    """Return `base` with `changes` laid over it. A value that it gives loses its inherited provenance."""
     merged = _merge(base, changes, ())
     inherited, restated = value_at(base, "provenance"), value_at(changes, "provenance") or {}
     if isinstance(inherited, dict) and isinstance(restated, Mapping):
         kept: Data = {}
         for key in sorted(inherited, key=len):  # so that a value's own entry goes before its table's
-            kept |= dict.fromkeys(_unchanged(key, _found(base, key), _found(merged, key)), inherited[key])
+            left = _unchanged(key, _found(base, key), _found(merged, key), _given(changes, key.split(".")))
+            kept |= dict.fromkeys(left, inherited[key])
         kept = {key: kept[key] for key in (*inherited, *kept) if key in kept}
         covered = tuple(f"{key}.".lower() for key in restated)
         kept = {key: entry for key, entry in kept.items() if not f"{key}.".lower().startswith(covered)}
@@ -30,13 +31,20 @@ def overlay(base: Data, changes: Mapping[str, Any]) -> Data:
     return merged
 
 
-def _unchanged(key: str, old: Any, new: Any) -> Iterator[str]:
-    """`key` if its value is as it was, or else the keys within it whose values are."""
-    if old == new:
+def _unchanged(key: str, old: Any, new: Any, given: Any) -> Iterator[str]:
+    """`key` if its value is still the inherited one, or else the keys within it whose values are."""
+    if old == new and given is None:
         yield key
     elif isinstance(old, dict) and isinstance(new, dict):
         for name in old:
-            yield from _unchanged(f"{key}.{name}", old[name], new.get(name))
+            yield from _unchanged(f"{key}.{name}", old[name], new.get(name), _given(given, [name]))
+
+
+def _given(changes: Any, parts: list[str]) -> Any:
+    """What `changes` holds at a key. It does not look into a list, which is rewritten whole to change one item."""
+    for part in parts:
+        changes = changes.get(spelt_as_in(changes, part)) if isinstance(changes, Mapping) else None
+    return changes
 
 
 def _found(data: Data, key: str) -> Any:

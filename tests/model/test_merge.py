@@ -66,3 +66,10 @@ def test_list_items_by_id_or_place():
 def test_softening_a_law_that_drops_steeply_leaves_a_law():
     soft = Law(points=((0.02, 2e6), (0.1, 2e6), (0.1001, 1e5))).scaled(stiffness=0.5)
     assert Law(points=soft.points).first_slope == pytest.approx(5e7)
+
+
+def test_a_typed_value_is_the_users_even_if_it_equals_the_inherited_one():
+    a2 = load("A2")
+    after = load("A2", {"geometry.top_jack": a2.geometry.top_jack, "sections.jack": {"diameter": 36}}).provenance
+    assert set(a2.provenance) - set(after) == {"geometry.top_jack", "sections.jack"}
+    assert set(after) - set(a2.provenance) == {"sections.jack.material", "sections.jack.shape"}
