@@ -86,6 +86,7 @@ def add_beams(
         if old.broken:
             continue
         frame = corotate(beam, displacement, rotation, work.v)
+        work.v[0] -= new.stretch
         section = sections[beam.section]
         plain = not beam.jointed and not (_has_yielded(old) or _has_yielded(new))
         solved = plain and never_yielded_response(beam, section, old, new, work)
@@ -139,6 +140,7 @@ def add_bars(
         if old.broken:
             continue
         x, length, extension = stretched_chord(bar, displacement)
+        extension -= new.stretch
         sense, sign = (0, 1.0) if extension >= old.set else (1, -1.0)
         law = laws[bar.laws[sense]]
         response = respond(law, abs(extension - old.set), old.travel[sense], sign * old.force)

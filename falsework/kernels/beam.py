@@ -1,8 +1,8 @@
 """A force-based fibre beam in series with the joints at its ends, in its own chord axes.
 
-Moments vary linearly between the ends, so equilibrium is exact. Given the basic deformations v, Newton's
-method finds the strains at three Lobatto stations and the joints' deformations that add up to v and carry
-the same basic forces q. It starts from the last trial.
+Moments follow from those at the ends and the load between them, so equilibrium is exact. Given the basic
+deformations v, Newton's method finds the strains at three Lobatto stations and the joints' deformations that add up
+to v and carry the same basic forces q. It starts from the last trial.
 """
 
 from falsework.kernels.blocks import invert_symmetric
@@ -25,8 +25,9 @@ def _station(station: int, length: float) -> tuple[float, float, float]:
 
 
 @helper
-def _section_forces(q: Floats, b1: float, b2: float) -> Vector:
-    return q[0], b1 * q[2] + b2 * q[3], b1 * q[4] + b2 * q[5]
+def _section_forces(state: Record, b1: float, b2: float) -> Vector:
+    q, parabola = state.q, -4 * b1 * b2
+    return q[0], b1 * q[2] + b2 * q[3] + parabola * state.span[0], b1 * q[4] + b2 * q[5] + parabola * state.span[1]
 
 
 @helper
@@ -102,9 +103,9 @@ def _joint_correction(end: int, a: int, q: Floats, work: Record) -> float:
 
 
 @helper
-def _strain_correction(station: int, b1: float, b2: float, q: Floats, work: Record) -> Vector:
+def _strain_correction(station: int, b1: float, b2: float, state: Record, work: Record) -> Vector:
     f = work.flexibility[station]
-    unbalanced = subtract(_section_forces(q, b1, b2), vector_at(work.stress, station, 0))
+    unbalanced = subtract(_section_forces(state, b1, b2), vector_at(work.stress, station, 0))
     return times((vector_at(f, 0, 0), vector_at(f, 1, 0), vector_at(f, 2, 0)), unbalanced)
 
 
@@ -121,7 +122,7 @@ def _linearise(beam: Record, section: Record, bowing: float, old: Record, new: R
     new.elastic += f[1, 1] * q[1] * q[1] / 2
     for station in range(STATIONS):
         weight, b1, b2 = _station(station, L)
-        change, fs = _strain_correction(station, b1, b2, q, work), work.flexibility[station]
+        change, fs = _strain_correction(station, b1, b2, new, work), work.flexibility[station]
         gap[0] -= weight * (new.strain[station, 0] + change[0])
         f[0, 0] += weight * fs[0, 0]
         for end in range(2):
@@ -133,8 +134,12 @@ def _linearise(beam: Record, section: Record, bowing: float, old: Record, new: R
                 for other in range(1, plane + 1):
                     f[row, 2 * other] += share * b1 * fs[plane, other]
                     f[row, 2 * other + 1] += share * b2 * fs[plane, other]
-    new.elastic += add_bowing(L, section.EIy, beam.curvature[0], bowing, 2, q, gap, f)
-    new.elastic += add_bowing(L, section.EIz, beam.curvature[1], bowing, 4, q, gap, f)
+    for plane, EI in enumerate((section.EIy, section.EIz)):
+        first, mean = 2 + 2 * plane, 2 / 3 * new.span[plane]  # a load along the beam bows it by its mean moment
+        at_first, at_second = q[first], q[first + 1]
+        q[first], q[first + 1] = at_first - mean, at_second + mean
+        new.elastic += add_bowing(L, EI, beam.curvature[plane], bowing, first, q, gap, f)
+        q[first], q[first + 1] = at_first, at_second
     for end in range(2):
         for a in range(4):
             if old.laws[end, a] != RIGID:
@@ -158,9 +163,9 @@ def _correct(beam: Record, section: Record, laws: Records, old: Record, new: Rec
     size += q[1] * q[1] * L / section.GJ
     for station in range(STATIONS):
         weight, b1, b2 = _station(station, L)
-        strain = _strain_correction(station, b1, b2, q, work)
+        strain = _strain_correction(station, b1, b2, new, work)
         set_at(work.strain_step, station, 0, strain)
-        N, My, Mz = _section_forces(q, b1, b2)
+        N, My, Mz = _section_forces(new, b1, b2)
         change += 2 * weight * elastic_response(section, strain)[2]
         size += weight * (N * N / section.EA + My * My / section.EIy + Mz * Mz / section.EIz)
     for end in range(2):
@@ -180,7 +185,7 @@ def _slope(length: float, old: Record, new: Record, work: Record) -> float:
     slope = 0.0
     for station in range(STATIONS):
         weight, b1, b2 = _station(station, length)
-        excess = subtract(vector_at(work.stress, station, 0), _section_forces(new.q, b1, b2))
+        excess = subtract(vector_at(work.stress, station, 0), _section_forces(new, b1, b2))
         slope += weight * dot(excess, vector_at(work.strain_step, station, 0))
     for end in range(2):
         for a in range(4):

@@ -61,13 +61,16 @@ def never_yielded_response(beam: Record, section: Record, old: Record, new: Reco
             return False
 
     strain = N / section.EA
-    first = strain, ys.curvature - ya.curvature, zs.curvature - za.curvature
-    last = strain, ys.curvature + ya.curvature, zs.curvature + za.curvature
-    outer = max(outer_strain(section, first), outer_strain(section, last))
+    # A load along the beam adds the curvatures of one with clamped ends.
+    y, z = 2 / 3 * new.span[0] / section.EIy, 2 / 3 * new.span[1] / section.EIz
+    first = strain, ys.curvature - ya.curvature - y, zs.curvature - za.curvature - z
+    middle = strain, ys.curvature + y / 2, zs.curvature + z / 2
+    last = strain, ys.curvature + ya.curvature - y, zs.curvature + za.curvature - z
+    outer = max(outer_strain(section, first), outer_strain(section, middle), outer_strain(section, last))
     if outer * section.E > section.fy:
         return False
     set_at(new.strain, 0, 0, first)
-    set_at(new.strain, 1, 0, (strain, ys.curvature, zs.curvature))
+    set_at(new.strain, 1, 0, middle)
     set_at(new.strain, 2, 0, last)
     q = new.q
     q[0], q[1] = N, section.GJ / L * v[1]
@@ -78,6 +81,7 @@ def never_yielded_response(beam: Record, section: Record, old: Record, new: Reco
         section.EIz * last[2],
     )
     new.elastic = (N * strain * L + q[1] * v[1]) / 2 + ys.energy + ya.energy + zs.energy + za.energy
+    new.elastic += L * (section.EIy * y * y + section.EIz * z * z) / 4
     new.plastic, new.first_yield = old.plastic, outer * section.E / section.fy
     new.usage = new.rupture = outer / section.eps_u
 

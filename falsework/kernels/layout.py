@@ -103,6 +103,8 @@ _REPORT = {"elastic": float, "plastic": float, "usage": float, "first_yield": fl
 BEAM_STATE = _record(
     **_REPORT,
     q=_floats(6),
+    span=_floats(2),  # what the loads along it add to the moments at mid-length
+    stretch=float,  # the extension that comes without force
     strain=_floats(STATIONS, 3),  # axial strain and two curvatures
     plastic_strain=_floats(STATIONS),  # the largest of any fibre
     rupture=float,  # outer strain over the ultimate strain
@@ -113,7 +115,7 @@ BEAM_STATE = _record(
     joint_usage=_floats(2),
 )
 
-BAR_STATE = _record(**_REPORT, force=float, set=float, travel=_floats(2))
+BAR_STATE = _record(**_REPORT, stretch=float, force=float, set=float, travel=_floats(2))
 
 SUPPORT_STATE = _record(
     **_REPORT,

@@ -19,7 +19,8 @@ from falsework.kernels.vectors import vector_at
 @helper
 def _moment(state: Record, station: int) -> tuple[float, float]:
     first, second = station / 2 - 1, station / 2
-    return first * state.q[2] + second * state.q[3], first * state.q[4] + second * state.q[5]
+    q, span, middle = state.q, state.span, station == 1
+    return first * q[2] + second * q[3] + middle * span[0], first * q[4] + second * q[5] + middle * span[1]
 
 
 @helper

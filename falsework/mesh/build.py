@@ -100,13 +100,12 @@ def build_mesh(frame: Frame) -> Mesh:
     carried[rank[: len(frame.nodes)]] = [node.mass * TONNES_PER_KG for node in frame.nodes]
     gyration = np.zeros(len(cut.points))
     gyration[rank[: len(frame.nodes)]] = [node.gyration for node in frame.nodes]
-    mass = carried + np.bincount(cut.links.ravel(), np.repeat(end_mass[:, 0], 2), len(carried))
-    chains = _chains(cut)
+    gravity, rows = GRAVITY * frame.self_weight, np.concatenate([beam_rows, bar_rows])
     return Mesh(
         frame=frame,
         points=cut.points,
         node_index=node_index,
-        chains=chains,
+        chains=_chains(cut),
         pattern=pattern,
         beams=Group(beams, beam_states, cut.member[beam_rows]),
         bars=Group(bars, bar_states, cut.member[bar_rows]),
@@ -122,7 +121,7 @@ def build_mesh(frame: Frame) -> Mesh:
         bar_mass=end_mass[bar_rows] * [1.0, 0.0],
         carried_mass=carried,
         carried_inertia=carried * gyration**2,
-        actions=gather_actions(frame, node_index, chains, cut.points, mass * GRAVITY * frame.self_weight),
+        actions=gather_actions(frame, node_index, cut, rows, 2 * end_mass[:, 0] * gravity, carried * gravity),
     )
 
 

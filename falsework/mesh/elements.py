@@ -76,4 +76,6 @@ def make_bars(frame: Frame, cut: Subdivision, chosen: Integers, laws: LawTable) 
     for row, (index, length) in enumerate(zip(cut.member[chosen].tolist(), bars["length"].tolist(), strict=True)):
         member = frame.members[index]
         bars["laws"][row] = laws_of(member.section, member.ends, float(f"{length:.12g}"), math.hypot(*member.bow))
+        if member.tension_only:
+            bars["laws"][row, 1] = laws.free_axial
     return bars, np.zeros(len(chosen), layout.BAR_STATE)

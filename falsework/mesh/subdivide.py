@@ -30,10 +30,12 @@ def subdivide(frame: Frame, node_index: dict[str, int]) -> Subdivision:
     ends = np.array([[node_index[name] for name in member.nodes] for member in frame.members])
     chords = points[ends[:, 1]] - points[ends[:, 0]]
     lengths = np.linalg.norm(chords, axis=1)
-    loaded = {load.member for load in frame.member_loads}
+    loaded: dict[str, float] = {}
+    for load in frame.member_loads:
+        loaded[load.member] = min(loaded.get(load.member, 1.0), load.over[1] - load.over[0])
     counts = np.array(
         [
-            divisions(frame, member, length, member.id in loaded)
+            divisions(frame, member, length, loaded.get(member.id, 0.0))
             for member, length in zip(frame.members, lengths.tolist(), strict=True)
         ]
     )

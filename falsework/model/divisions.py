@@ -5,29 +5,37 @@ import math
 from falsework.model.frame import Frame, Member
 
 USUAL, LEDGER, LOADED = 6, 2, 8
+_MOST = 64
 
 
-def divisions(frame: Frame, member: Member, length: float, loaded: bool) -> int:
-    """How many elements a member gets."""
+def divisions(frame: Frame, member: Member, length: float, loaded: float) -> int:
+    """How many elements a member gets. `loaded` is the shortest share of it that a member load covers, or 0."""
     if member.type == "bar":
         return 1
+    section = frame.sections[member.section]
     if member.divisions:
         count = member.divisions
-    elif loaded:
-        count = LOADED
-    elif member.role == "column":
-        # A stocky column needs no node inside to buckle, only elements short enough for its hinges.
-        slenderness = length / (frame.sections[member.section].least_depth or 1e-9 * length)
-        count = USUAL if slenderness > 20 else 4 if slenderness > 10 or any(member.bow) else 2
-    elif member.role == "beam" and member.level and "rigid" not in member.ends and not any(member.bow):
-        count = LEDGER  # a ledger: loaded at its ends alone, and little in compression
     else:
-        count = USUAL
-    if not member.divisions:
         # An element much shorter than it is deep adds nothing but rounding.
-        area, *inertias, _ = frame.sections[member.section].properties
-        count = min(count, math.ceil(length / math.sqrt(min(inertias) / area)))
-    if any(member.bow):
-        count = max(count, 2)  # a bow needs a node to stand on
+        area, *inertias, _ = section.properties
+        count = min(
+            _chosen(member, length / (section.least_depth or 1e-9 * length), loaded),
+            math.ceil(length / math.sqrt(min(inertias) / area)),
+        )
     count *= frame.analysis.refine
-    return count + count % 2 if loaded else count  # Simpson's rule spreads the load
+    if frame.materials[section.material].fy and (loaded or (count == 1 and any(member.bow))):
+        return count + count % 2  # a hinge at mid-length needs a node there to fold at
+    return count
+
+
+def _chosen(member: Member, slenderness: float, loaded: float) -> int:
+    if 0 < loaded < 1:
+        return min(max(LOADED, math.ceil(2 / loaded)), _MOST)  # the largest moment must lie near a station
+    if loaded and not member.level:
+        return LOADED
+    if member.role == "column":
+        # A stocky column needs no node inside to buckle, only elements short enough for its hinges.
+        return USUAL if slenderness > 20 else 4 if slenderness > 10 or any(member.bow) else 2
+    if member.role == "beam" and member.level and "rigid" not in member.ends and not any(member.bow):
+        return LEDGER  # a ledger: little in compression, and bent most at its ends or its middle
+    return USUAL

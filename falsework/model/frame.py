@@ -52,6 +52,8 @@ class Member(Table):
     bow: tuple[Length, Length, Length] = ZERO
     """Mid-length offset of a half sine, in global axes."""
     type: Annotated[Literal["beam", "bar"], ANY_CASE] = "beam"
+    tension_only: bool = False
+    """A bar that goes slack, and takes no compression."""
     up: tuple[Ratio, Ratio, Ratio] | None = None
     divisions: Annotated[int, Field(ge=1, le=256)] | None = None
     """Elements along the member, before `analysis.refine`; chosen by the solver if absent."""
@@ -125,10 +127,28 @@ class Load(Action):
 
 
 class MemberLoad(Action):
-    """A uniform load along a member, in global axes."""
+    """A load per length along a member, in global axes."""
 
     member: Name
     force: tuple[ForcePerLength, ForcePerLength, ForcePerLength]
+    end_force: tuple[ForcePerLength, ForcePerLength, ForcePerLength] | None = None
+    """Its value at the end of the loaded stretch, to which it changes linearly from `force`."""
+    over: tuple[Ratio, Ratio] = (0.0, 1.0)
+    """The loaded stretch, as shares of the length from the member's first node."""
+
+    @model_validator(mode="after")
+    def _stretch_is_on_the_member(self) -> Self:
+        if not 0 <= self.over[0] < self.over[1] <= 1:
+            raise ValueError("over needs two shares of the member's length, with 0 <= first < second <= 1")
+        return self
+
+
+class Temperature(Action):
+    """An even change in a member's temperature. It changes the member's length, and not its stiffness or strength."""
+
+    member: Name
+    change: Annotated[Ratio, Field(ge=-1000, le=1000)]
+    """In kelvin; positive warms."""
 
 
 class Settlement(Action):
@@ -178,6 +198,7 @@ class Frame(Table):
     loads: tuple[Load, ...] = ()
     member_loads: tuple[MemberLoad, ...] = ()
     settlements: tuple[Settlement, ...] = ()
+    temperatures: tuple[Temperature, ...] = ()
     events: tuple[Event, ...] = ()
     monitor: Monitor | None = None
     unit_pressure: Annotated[Stress, POSITIVE] | None = None
@@ -225,6 +246,8 @@ class Frame(Table):
             raise ValueError(f"{where}: its length is zero; move or change one of its nodes")
         if math.hypot(*member.bow) > length / 4:
             raise ValueError(f"{where}.bow: over a quarter of the length; model a curve as several members")
+        if member.tension_only and member.type != "bar":
+            raise ValueError(f'{where}.tension_only: only a bar can go slack; add type = "bar"')
         if member.up:
             along = sum(u * (b - a) for u, a, b in zip(member.up, first, second, strict=True))
             if abs(along) >= (1 - 1e-9) * length * math.hypot(*member.up):
@@ -247,6 +270,8 @@ class Frame(Table):
                 raise ValueError(f"{table}.node: no member meets node '{node}'; connect it or choose another")
         for load in self.member_loads:
             require("member_loads.member", load.member, members)
+        for temperature in self.temperatures:
+            require("temperatures.member", temperature.member, members)
         for settlement in self.settlements:
             require("settlements.node", settlement.node, {row.node for row in self.supports if not row.bearing})
 

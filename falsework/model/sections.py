@@ -28,6 +28,8 @@ class Material(Table):
     eps_u: Annotated[Ratio, Field(gt=0, le=1)] | None = None
     """Ultimate strain. Without it nothing ruptures."""
     density: Annotated[Density, NOT_NEGATIVE] = 7850.0
+    expansion: Annotated[Ratio, Field(ge=-1e-3, le=1e-3)] = 1.2e-5
+    """Thermal strain per kelvin."""
 
     @model_validator(mode="after")
     def _rupture_follows_yield(self) -> Self:

@@ -128,7 +128,7 @@ def to_data(model: Model) -> Data:
     """The model as plain tables. Defaults are spelt out, except on a frame's many rows."""
     data = model.model_dump(mode="json", exclude_none=True)
     if isinstance(model, Frame):
-        rows = {"nodes", "members", "supports", "loads", "member_loads", "settlements", "joints"}
+        rows = {"nodes", "members", "supports", "loads", "member_loads", "settlements", "temperatures", "joints"}
         data |= model.model_dump(mode="json", include=rows, exclude_defaults=True)
     else:
         data |= model.model_dump(mode="json", include={"joints"}, exclude_none=True, exclude_defaults=True)

@@ -26,6 +26,7 @@ def after_events(frame: Frame) -> Frame:
             "members": members,
             "loads": tuple(loads),
             "member_loads": tuple(row for row in frame.member_loads if row.member not in lost),
+            "temperatures": tuple(row for row in frame.temperatures if row.member not in lost),
             "events": (),
         }
     )

@@ -12,10 +12,40 @@ from falsework.solver.structure import Structure
 
 
 def closed(mesh: Mesh) -> Mesh:
-    """The mesh without the play in its joints and baseplates."""
+    """The mesh without the play in its joints and baseplates, and with its tension-only bars taut."""
     laws, supports = mesh.laws.copy(), mesh.supports.records.copy()
     laws["play"] = supports["plate_play"] = 0.0
-    return replace(mesh, laws=laws, supports=replace(mesh.supports, records=supports))
+    bars = mesh.bars.records.copy()
+    taut = bars["laws"][:, 1] == mesh.free_laws[0]
+    bars["laws"][taut, 1] = bars["laws"][taut, 0]
+    return replace(
+        mesh, laws=laws, bars=replace(mesh.bars, records=bars), supports=replace(mesh.supports, records=supports)
+    )
+
+
+def slackened(mesh: Mesh, chosen: Floats, share: float) -> Mesh:
+    """The mesh with the `chosen` bars at a share of their stiffness."""
+    bars = mesh.bars.records.copy()
+    softer = mesh.laws[bars["laws"][chosen, 0]]
+    softer["stiffness"] = share * softer["stiffness"] + mesh.laws["stiffness"][mesh.free_laws[0]]
+    bars["laws"][chosen] = len(mesh.laws) + np.arange(len(softer))[:, None]
+    laws = np.zeros(len(mesh.laws) + len(softer), mesh.laws.dtype)
+    laws[: len(mesh.laws)], laws[len(mesh.laws) :] = mesh.laws, softer
+    return replace(mesh, laws=laws, bars=replace(mesh.bars, records=bars))
+
+
+def pinned_spins(mesh: Mesh) -> Floats:
+    """Node × 6: the directions that move when pin-ended members spin about their own axes, which does no harm."""
+    spins, part, nodes = np.zeros(mesh.fixed.shape, bool), mesh.beams.part, mesh.beams.records["nodes"]
+    free = mesh.beams.first_state["laws"] == mesh.free_laws[1]
+    pins = free[:, :, 2] & free[:, :, 3]
+    pinned = np.bincount(part, (pins | free[:, :, 1]).sum(axis=1))[part] == 2 if len(part) else np.zeros(0, bool)
+    if pinned.any():
+        spins[nodes[pinned], 3:] = True
+        spins[nodes[pinned], :3] = True  # the inside of a bowed member swings round
+        spins[list(mesh.node_index.values()), :3] = False
+        spins[nodes[~pinned[:, None] & ~pins], 3:] = False
+    return spins
 
 
 def assemble_at_rest(structure: Structure) -> Floats:

@@ -61,7 +61,10 @@ def lost_load(structure: Structure, breaks: list[Break]) -> str | None:
     for load in frame.loads:
         if (unheld[mesh.node_index[load.node]] & np.array([*load.force, *load.moment], bool)).any():
             return f"node '{load.node}'"
-    if mesh.actions.nodal[1:].any() and not ((structure.patterns[1:] * structure.free).any() or frame.settlements):
+    left = {frame.members[part].id for part in structure.end_part.tolist()} if mesh.actions.leads_from_inside else ()
+    inside = [row.member for row in (*frame.member_loads, *frame.temperatures) if not row.constant]
+    on_nodes = (structure.patterns[1:] * structure.free).any() or mesh.actions.ground[1:].any()
+    if mesh.actions.last_load_factor and not (on_nodes or any(member in left for member in inside)):
         return f"member '{next(iter(gone))}'"
     return None
 

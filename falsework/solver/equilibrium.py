@@ -9,6 +9,7 @@ from scipy.sparse.linalg import splu
 from falsework.kernels import motion
 from falsework.kernels.layout import Floats
 from falsework.mesh.build import Mesh
+from falsework.solver.inner import apply_inner, inner_work
 from falsework.solver.rupture import RuptureGauge
 from falsework.solver.structure import State, Structure
 
@@ -71,14 +72,15 @@ class Equilibrium:
     def _residual(self, level: Level, increment: Floats) -> Floats | None:
         structure = self.structure
         load, structure.ground = self.actions(level)
+        apply_inner(structure, self.mesh.actions.amplitudes(*level))
         return (load - structure.trial.force) * structure.free if structure.evaluate(increment) else None
 
     def _motions(self, level: Level, increment: Floats, with_rate: bool) -> list[Floats] | None:
         """The residual, the motion that removes it and, if wanted, the motion per unit load factor."""
         nudge = 1e-7 * (abs(level.factor) or 1.0)
         ahead = Level(level.constant, level.factor + nudge)
-        moves_ground = with_rate and self.mesh.actions.ground[1:].any()
-        nudged = self._residual(ahead, increment) if moves_ground else None
+        from_inside = with_rate and self.mesh.actions.leads_from_inside
+        nudged = self._residual(ahead, increment) if from_inside else None
         residual = self._residual(level, increment)
         if residual is None or not np.isfinite(residual).all():
             return None
@@ -143,7 +145,7 @@ class Equilibrium:
         self._gauge.measure(new)
         (load_before, ground_before), (load, ground) = self.actions(self.level), self.actions(level)
         settling = np.vdot((old.supports["force"] + new.supports["force"])[:, :3], ground_before - ground)
-        work = float(np.vdot(load_before + load, increment) + settling) / 2
+        work = float(np.vdot(load_before + load, increment) + settling) / 2 + inner_work(self.structure)
         energy = _internal_work(new)
         imbalance = abs(work - (energy - self._energy)) / max(energy, self._most_energy, self.least_energy)
         return Step(level, increment, self.work + work, imbalance)

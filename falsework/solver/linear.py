@@ -11,10 +11,12 @@ from falsework.kernels import assembly
 from falsework.kernels.layout import SCRATCH, Floats
 from falsework.mesh.build import Mesh
 from falsework.model.frame import DOFS
-from falsework.solver.at_rest import assemble_at_rest, closed
+from falsework.solver.at_rest import assemble_at_rest, closed, pinned_spins, slackened
+from falsework.solver.inner import apply_inner
 from falsework.solver.structure import Structure
 
 _MECHANISM = 1e-13  # a mode's stiffness over its diagonal terms; rounding gives 1e-16, slender strips 1e-10
+_SPIN = 1e-9  # of their own stiffness: what holds pinned members against spinning
 _PROBE = 1e-7  # rad: a motion small enough to be linear
 _LARGE_MOTION = 0.1  # rad, or share of the structure's size
 
@@ -68,13 +70,19 @@ class LinearModel:
         self.matrix.add_diagonal(0.01 * _MECHANISM * diagonal)
         self.matrix.hold(self.free)
         self.matrix.factorise()
-        weight = diagonal * self.free
+        harmless = pinned_spins(self.mesh) & ~(loaded & (np.arange(6) >= 3))
+        weight = diagonal * self.free * ~harmless
         mode = np.random.default_rng(0).normal(size=weight.shape) / np.sqrt(weight + 1e-300)
         for _ in range(3):  # inverse iteration
             pushed = weight * mode / np.sqrt(np.vdot(weight * mode, mode) + 1e-300)
             mode = self.matrix.solve(pushed)
         if weight.any() and not abs(np.vdot(mode, pushed)) > _MECHANISM * np.vdot(weight * mode, mode):
-            raise self._mechanism(np.abs(np.nan_to_num(mode)) * np.repeat([1.0, 1e-3 * self.mesh.size], 3))
+            raise self._mechanism(np.abs(np.nan_to_num(mode)) * ~harmless * np.repeat([1.0, 1e-3 * self.mesh.size], 3))
+        if harmless.any():
+            self.matrix.blocks[...] = self.stiffness
+            self.matrix.add_diagonal(_SPIN * diagonal * harmless * (np.arange(6) >= 3))
+            self.stiffness = self.matrix.blocks.copy()
+            self._factorise(self.stiffness)
 
     def _mechanism(self, motion: Floats) -> MechanismError:
         named = list(self.mesh.node_index.values())
@@ -92,17 +100,32 @@ class LinearModel:
         springs[:, 2] += supports["plate_bearing"]
         springs[:, :2] += supports["plate_grip"][:, None]
         load[supports["node"], :3] += springs * ground
-        motion = self.matrix.solve(load * self.free) * self.free
-        small = _PROBE / (self.reach(motion) or 1.0)
+        locking, strain = self._locking_forces(amplitudes)
+        motion = self.matrix.solve((load - locking) * self.free) * self.free
+        small = _PROBE / (max(self.reach(motion), strain) or 1.0)
         sides = []
         for share in (-small, small):  # the difference cancels second-order forces
             structure.revert()
             structure.ground = share * ground
+            apply_inner(structure, share * amplitudes)
             structure.evaluate(share * motion)
             sides.append((structure.trial.beams["q"] / share, structure.trial.bars["force"] / share))
         beams, bars = ((first + second) / 2 for first, second in zip(*sides, strict=True))
         energy, first_yield = structure.trial.report("elastic").sum(), structure.trial.report("first_yield").max()
         return LinearResponse(motion, beams, bars, float(energy) / small**2, float(first_yield) / small)
+
+    def _locking_forces(self, amplitudes: Floats) -> tuple[Floats | float, float]:
+        """The nodal forces that would hold the elements against what acts inside them, and the strain's rough size."""
+        structure, mesh = self.structure, self.mesh
+        span, stretch = (np.abs(mesh.actions.inside(amplitudes, name)).max() for name in ("span", "stretch"))
+        strain = float(span * mesh.size / mesh.sections["EIy"].min() + stretch / mesh.size)
+        if not strain:
+            return 0.0, 0.0
+        structure.revert()
+        structure.ground = np.zeros_like(structure.ground)
+        apply_inner(structure, _PROBE / strain * amplitudes)
+        structure.evaluate(np.zeros_like(self.free))
+        return structure.trial.force * (strain / _PROBE), strain
 
     def reach(self, motion: Floats) -> float:
         """The largest rotation, or translation over the structure's size."""
@@ -169,10 +192,54 @@ class LinearModel:
         return scale, scale**2 * response.energy
 
     def buckling(self) -> Buckling:
-        """The lowest positive buckling factor of the leading action, with the constant actions in place."""
+        """The lowest positive buckling factor of the leading action, with the constant actions in place.
+
+        Tension-only bars that are then compressed are left out. If the structure needs them, one of each crossed pair
+        is taken to act, so they count at half their stiffness.
+        """
+        model, slack = self, np.zeros(len(self.mesh.bars.part), bool)
+        ties = np.array([self.mesh.frame.members[part].tension_only for part in self.mesh.bars.part], bool)
+        while True:
+            found = model._lowest_buckling()
+            if not ties.any():
+                return found
+            factor = found.load_factor if found.load_factor < np.inf else 1e12
+            forces = model.respond(self.mesh.actions.amplitudes(1.0, 0.0) + factor * self._leading()).bar_forces
+            if not (fresh := ties & ~slack & (forces < 0)).any():
+                return found
+            slack |= fresh
+            try:
+                model = LinearModel(slackened(self.mesh, slack, 0.0))
+            except MechanismError:
+                return LinearModel(slackened(self.mesh, slack, 0.5))._lowest_buckling()
+
+    def _lowest_buckling(self) -> Buckling:
+        constant, leading = self.respond(self.mesh.actions.amplitudes(1.0, 0.0)), self.respond(self._leading())
+        whole = self._frame_buckling(self.geometric_stiffness(constant), self.geometric_stiffness(leading))
+        return min(whole, self._bar_buckling(constant, leading), key=lambda found: found.load_factor)
+
+    def _bar_buckling(self, constant: LinearResponse, leading: LinearResponse) -> Buckling:
+        """The first bar to reach its Euler load between its ends. As in a run, one without fy does not buckle."""
+        mesh, frame = self.mesh, self.mesh.frame
+        lowest, buckled = np.inf, None
+        for row in np.flatnonzero(leading.bar_forces < -1e-9 * np.abs(leading.bar_forces).max(initial=0.0)).tolist():
+            member = frame.members[mesh.bars.part[row]]
+            section = frame.sections[member.section]
+            steel = frame.materials[section.material]
+            euler = np.pi**2 * steel.E * min(section.properties[1:3]) / mesh.bars.records["length"][row] ** 2
+            factor = max(float((euler + constant.bar_forces[row]) / -leading.bar_forces[row]), 0.0)
+            if steel.fy and not member.tension_only and factor < lowest:
+                lowest, buckled = factor, mesh.bars.part[row]
+        if buckled is None:
+            return Buckling(np.inf, {}, [])
+        lines = [(mesh.points[chain], np.zeros((len(chain), 3))) for chain in mesh.chains]
+        (first, second), along = lines[buckled][0], np.linspace(0, 1, 9)[:, None]
+        across = np.cross(second - first, np.eye(3)[1 if frame.plane else np.abs(second - first).argmin()])
+        lines[buckled] = first + along * (second - first), np.sin(np.pi * along) * across / np.abs(across).max()
+        return Buckling(lowest, {name: np.zeros(6) for name in mesh.node_index}, lines)
+
+    def _frame_buckling(self, constant: Floats, leading: Floats) -> Buckling:
         mesh, shape = self.mesh, self.free.shape
-        constant = self.geometric_stiffness(self.respond(mesh.actions.amplitudes(1.0, 0.0)))
-        leading = self.geometric_stiffness(self.respond(self._leading()))
         free = np.flatnonzero(self.free)
         sparse = []
         for blocks in (-leading, self.stiffness + constant):

@@ -64,9 +64,9 @@ class LoadControl:
         self._pushed_to = 0.0  # the load factor that is applied while the structure is held
         self._still_since: float | None = None
 
-    def noise(self, settlement: float) -> float:
-        """An energy that is only rounding, once the ground has moved by `settlement`."""
-        return self._rounding + _SETTLING_NOISE * self._stiffest * settlement**2
+    def noise(self, imposed: float) -> float:
+        """An energy that is only rounding, under a settlement or free extension of this size."""
+        return self._rounding + _SETTLING_NOISE * self._stiffest * imposed**2
 
     @property
     def follows_history(self) -> bool:

@@ -10,7 +10,6 @@ from falsework.errors import InputError
 from falsework.kernels import assembly
 from falsework.kernels.layout import SCRATCH, Floats, Integers
 from falsework.model.base import suggestion
-from falsework.model.units import GRAVITY
 from falsework.solver.equilibrium import Equilibrium
 
 Status = Literal["finished", "failure", "no_equilibrium"]
@@ -158,16 +157,6 @@ class PathRecorder:
 
     def _lumped_loads(self) -> Floats:
         """The part of each member's own load that the mesh puts straight on its end nodes."""
-        mesh, frame, level = self._mesh, self._mesh.frame, self._equilibrium.level
-        lumped = np.zeros((len(frame.members), 2, 3))
-        weight = mesh.beam_mass[self._end_beams, 0] * GRAVITY * frame.self_weight * level.constant
-        lumped[self._beam_members, :, 2] = -weight.reshape(-1, 2)
-        index = {member.id: part for part, member in enumerate(frame.members)}
-        for load in frame.member_loads:
-            chain = mesh.chains[index[load.member]]
-            amplitude = level.constant if load.constant else level.factor
-            if load.between:
-                amplitude = float(np.clip(level.factor, *load.between)) - load.between[0]
-            spacing = np.linalg.norm(mesh.points[chain[-1]] - mesh.points[chain[0]]) / (len(chain) - 1)
-            lumped[index[load.member]] += amplitude * spacing / 3 * np.array(load.force)  # Simpson's end weight
-        return lumped[self._beam_members]
+        actions = self._mesh.actions
+        shares = actions.inside(actions.amplitudes(*self._equilibrium.level), "shares")[self._end_beams]
+        return shares.reshape(-1, 4, 3)[:, [0, 3]]

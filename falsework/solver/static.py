@@ -161,7 +161,7 @@ class _Tracer:
         target = min(target, self.mesh.actions.last_load_factor)
         rate, sense = equilibrium.rate(), 1.0
         actions = self.mesh.actions
-        if not ((actions.nodal[1:] * self._structure.free).any() or actions.ground[1:].any()):
+        if not ((actions.nodal[1:] * self._structure.free).any() or actions.leads_from_inside):
             raise InputError(f"{self.mesh.frame.name}: loads: arc-length needs a leading action that moves something")
         if rate is None:
             raise _Stop("no_equilibrium", "the stiffness is singular under the constant actions")

@@ -13,6 +13,7 @@ from falsework.model.units import GRAVITY
 from falsework.solver.breakage import Break, break_spent_elements
 from falsework.solver.energies import Energies
 from falsework.solver.events import apply_event
+from falsework.solver.inner import apply_inner, imposed_movement, inner_work
 from falsework.solver.integrator import Integrator
 from falsework.solver.loading import LoadControl, Loading
 from falsework.solver.newton import Equations, Verdict, equilibrate
@@ -106,6 +107,7 @@ class Motion:
         structure, before, loading = self.structure, self.energies, self.control.after(seconds)
         structure.revert()
         load, structure.ground = self._actions(loading)
+        apply_inner(structure, self.mesh.actions.amplitudes(loading.constant, loading.factor))
         mass = self._masses(load, loading)
         typical = max(self._typical_force, self._size_of(load))
         if static:
@@ -116,7 +118,7 @@ class Motion:
             equations = Equations(structure, load + mass * known, mass * per_increment + self._spin, typical)
             guess = self.integrator.predict(seconds)
         self._inertia = equations.inertia
-        noise = self.control.noise(float(np.abs(structure.ground).max(initial=0.0)))
+        noise = self.control.noise(imposed_movement(structure))
         energy = before.elastic + before.kinetic + 1e-3 * before.plastic
         patient = patient or bool(structure.committed.supports["slipping"].any())
         verdict, increment, iterations = equilibrate(
@@ -158,8 +160,9 @@ class Motion:
         settling = np.vdot((old.supports["force"] + new.supports["force"])[:, :3], self._ground - structure.ground)
         dragged = np.vdot(momentum + self._mass * self.integrator.velocity, increment)
         pushed = np.vdot(self._inertia_force + inertia, increment)
+        work = float(np.vdot(self.load + load, increment) + settling) / 2 + inner_work(structure)
         return Energies(
-            external_work=before.external_work + float(np.vdot(self.load + load, increment) + settling) / 2,
+            external_work=before.external_work + work,
             elastic=float(new.report("elastic").sum()),
             plastic=float(new.report("plastic").sum()),
             fracture=before.fracture,

@@ -87,7 +87,7 @@ class Structure:
         )
         if stuck != assembly.ALL_CONVERGED:
             self.stuck_member = mesh.frame.members[mesh.beams.part[stuck]].id
-            self.revert()  # its iteration starts from the last trial, which is now spoilt
+            self._start_again()
             return False
         assembly.add_bars(mesh.bars.records, mesh.laws, old.bars, new.bars, new.displacement, *target)
         assembly.add_supports(
@@ -99,6 +99,13 @@ class Structure:
             *(new.displacement, new.rotation, *target, self.scratch),
         )
         return True
+
+    def _start_again(self) -> None:
+        """A beam's iteration starts from the last trial, which a failure spoils. The inner actions stay."""
+        new = self.trial
+        acting = new.beams["span"].copy(), new.beams["stretch"].copy(), new.bars["stretch"].copy()
+        self.revert()
+        new.beams["span"], new.beams["stretch"], new.bars["stretch"] = acting
 
     def commit(self) -> None:
         for old, new in self._bytes:

@@ -9,7 +9,9 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
+from falsework.errors import InputError
 from falsework.kernels.layout import Floats, Integers
+from falsework.mesh.actions import free_strain, point_loads
 from falsework.mesh.build import build_mesh
 from falsework.model.frame import DOFS, Frame
 from falsework.model.units import GRAVITY
@@ -39,6 +41,11 @@ class ElasticFrame:
     """A frame as whole members. `loading` has a case for each pattern of `actions`."""
 
     def __init__(self, frame: Frame) -> None:
+        if slack := next((member.id for member in frame.members if member.tension_only), None):
+            raise InputError(
+                f"{frame.name}: members.{slack}.tension_only: a first-order analysis cannot let a bar go slack; "
+                "leave out the bars that would, and remove the key from the others"
+            )
         self.frame, self.mesh = frame, build_mesh(frame)
         self.actions = self.mesh.actions
         self._in_mesh = np.array([self.mesh.node_index[node.id] for node in frame.nodes])
@@ -83,18 +90,27 @@ class ElasticFrame:
 
     def _loading(self) -> Loading:
         frame, mesh, parts, actions, count = self.frame, self.mesh, self.parts, self.actions, len(self.frame.members)
-        cases, windows = len(actions.nodal), [tuple(window) for window in actions.windows.tolist()]
+        cases = len(actions.nodal)
         spread, row_of = np.zeros((cases, count, 3)), {name: row for row, name in enumerate(parts.ids)}
         mass = 2 * np.bincount(mesh.beams.part, mesh.beam_mass[:, 0], count)
         spread[0, :, 2] = -mass / parts.lengths * GRAVITY * frame.self_weight
-        for load in frame.member_loads:
-            case = windows.index(load.between) if load.between else int(not load.constant)
-            spread[case, row_of[load.member]] += load.force
-        local = np.einsum("mij,cmj->cmi", parts.axes, spread) * (parts.lengths**2 / 8)[:, None]
+        # Over L²: the mid-span moment, and the integral of the moment as it turns the first end and the second.
+        effects = spread[:, :, None] * np.array([1 / 8, 1 / 24, 1 / 24])[:, None]
+        where = (
+            [actions.pattern_of(row) for row in frame.member_loads],
+            [row_of[row.member] for row in frame.member_loads],
+        )
+        for half in (0.0, 0.5) if frame.member_loads else ():
+            x, forces = point_loads(frame.member_loads, half, half + 0.5)
+            lines = np.minimum(x, 1 - x) / 2, x * (1 - x) * (2 - x) / 6, x * (1 - x) * (1 + x) / 6
+            np.add.at(effects, where, np.stack(lines, axis=1) @ forces)
+        local = np.einsum("mij,cmej->ecmi", parts.axes, effects)[..., [2, 1]] * [1, -1] * (parts.lengths**2)[:, None]
         span, strain = np.zeros((cases, len(parts.ids), 2)), np.zeros((cases, len(parts.ids), 6))
-        span[:, :count] = local[:, :, [2, 1]] * [1, -1] * np.isfinite(parts.rigidity)
-        turn = span[:, :count] * parts.lengths[:, None] / (3 * parts.rigidity)
-        strain[:, :count, 2::2], strain[:, :count, 3::2] = -turn, turn
+        span[:, :count] = local[0] * np.isfinite(parts.rigidity)
+        first, second = local[1:] * parts.lengths[:, None] / parts.rigidity
+        strain[:, :count, 2::2], strain[:, :count, 3::2] = -first, second
+        for row, size in zip(frame.temperatures, free_strain(frame), strict=True):
+            strain[actions.pattern_of(row), row_of[row.member], 0] += size * parts.lengths[row_of[row.member]]
 
         ground = np.zeros_like(actions.nodal)
         ground[:, mesh.supports.records["node"], :3] = actions.ground

@@ -107,7 +107,8 @@ def _same_leader(base: Model, model: Model) -> bool:
     def leading(model: Model) -> Any:
         if isinstance(model, Tower):
             return [action for action in model.actions.values() if getattr(action, "leading", False)]
-        return [row for row in (*model.loads, *model.member_loads, *model.settlements) if not row.constant]
+        rows = (*model.loads, *model.member_loads, *model.settlements, *model.temperatures)
+        return [row for row in rows if not row.constant]
 
     return bool(leading(base) == leading(model))
 
