@@ -15,6 +15,8 @@ def divisions(frame: Frame, member: Member, length: float, loaded: float) -> int
     section = frame.sections[member.section]
     if member.divisions:
         count = member.divisions
+    elif 0 < loaded < 1:
+        count = min(max(LOADED, math.ceil(2 / loaded)), _MOST)  # the largest moment must lie near a station
     else:
         # An element much shorter than it is deep adds nothing but rounding.
         area, *inertias, _ = section.properties
@@ -29,8 +31,6 @@ def divisions(frame: Frame, member: Member, length: float, loaded: float) -> int
 
 
 def _chosen(member: Member, slenderness: float, loaded: float) -> int:
-    if 0 < loaded < 1:
-        return min(max(LOADED, math.ceil(2 / loaded)), _MOST)  # the largest moment must lie near a station
     if loaded and not member.level:
         return LOADED
     if member.role == "column":
