@@ -10,9 +10,10 @@ from falsework.errors import InputError, SolverError
 from falsework.mesh.build import build_mesh
 from falsework.reading.files import Source, load
 from falsework.reading.memory import require_memory
+from falsework.results.free_body import OVERTURNING
 from falsework.results.recorder import Recorder
 from falsework.results.result import Result
-from falsework.results.summary import OVERTURNING, Ending, summarise
+from falsework.results.summary import Ending, summarise
 from falsework.solver.linear import Buckling, LinearModel
 from falsework.solver.stepper import Stepper
 
@@ -128,8 +129,10 @@ class _Judge:
         recorder, stepper = self._recorder, self._stepper
         control, energies = stepper.control, stepper.energies
         limit = stepper.mesh.frame.collapse.damage_limit
+        status = "collapsed" if self._to_collapse or (recorder.levels.has_capacity and control.has_target) else "peak"
+        if not recorder.chain.order and (escape := recorder.body.escape(recorder.damage)):
+            return Ending(status, escape)
         if recorder.levels.has_capacity:
-            status = "collapsed" if self._to_collapse or control.has_target else "peak"
             if recorder.chain.complete:
                 return Ending(status, "unavoidable collapse")
             if fall := self._fall_ending(status):

@@ -10,7 +10,7 @@ import numpy as np
 
 import falsework
 
-BALANCE = 0.01
+BALANCE = 0.005
 
 
 def tower_changes(seed):
@@ -36,7 +36,41 @@ def tower_changes(seed):
     }
     if seed % 8 == 7:
         changes |= {f"imperfections.{key}": 0.0 for key in ("eccentricity", "lean", "bow")}
-    return changes
+    return changes | _deck(rng) | _actions(rng, changes)
+
+
+def _deck(rng):
+    """A plate from timber to steel, or beams; half of them with an overhang."""
+    deck = {"deck.overhang": (rng.uniform(0, 500, 4).round() * (rng.random() < 0.5)).tolist()}
+    if rng.random() < 0.6:
+        return deck | {"deck.E": 10 ** rng.uniform(3.6, 5.3)}
+    return deck | {
+        "deck.E": 8000,
+        "deck.primaries": {"along": str(rng.choice(["x", "y"])), "EI": rng.uniform(4e11, 2e12)},
+        "deck.secondaries": {"EI": rng.uniform(2e11, 6e11), "spacing": round(rng.uniform(300, 700))},
+    }
+
+
+def _actions(rng, changes):
+    """Each kind acts on a quarter of the towers."""
+
+    def leg():
+        return "X{}Y{}".format(*(rng.integers(len(changes[f"geometry.bays_{axis}"]) + 1) + 1 for axis in "xy"))
+
+    def towards():
+        return {"direction": rng.uniform(-np.pi, np.pi)}
+
+    def sudden():
+        return {"at_pressure": rng.uniform(0.001, 0.005)}
+
+    actions = {
+        "wind": {"pressure": rng.uniform(0, 2e-4), "face": rng.uniform(0, 1000)} | towards(),
+        "side": {"share": rng.uniform(0, 0.025)} | towards(),
+        "settlement": {"legs": [leg()], "depth": rng.uniform(0, 25)},
+        "impact": {"leg": leg(), "mass": rng.uniform(50, 500), "speed": rng.uniform(300, 2000)} | towards() | sudden(),
+        "loss": {"legs": [leg()]} | sudden(),
+    }
+    return {f"actions.{kind}": {"type": kind} | values for kind, values in actions.items() if rng.random() < 0.25}
 
 
 def run_tower(seed):
@@ -59,12 +93,13 @@ def describe(summaries):
     good = sum(map(finished, summaries))
     steps = [summary["steps"] for summary in summaries]
     text = (
-        f"{good} of {len(summaries)} generated towers end `collapsed` with the balance within {BALANCE:.0%}. "
+        f"{good} of {len(summaries)} generated towers end `collapsed` with the balance within {BALANCE:.1%}. "
         f"The worst balance is {max(summary['energy_residual'] for summary in summaries):.2%}. "
         f"The median run takes {np.median(steps):.0f} steps, and the longest {max(steps)}."
     )
-    doubted = sum(any("check its unit" not in warning for warning in summary["warnings"]) for summary in summaries)
-    return f"{text} {doubted or 'None'} of them draw{'s' * (doubted < 2)} a warning about the analysis."
+    escaped = sum(summary["ended_by"] in ("overturning", "sliding") for summary in summaries)
+    worst = max(summary["equilibrium_error"] for summary in summaries)
+    return f"{text} {escaped} tip or slide away. The worst error in equilibrium is {worst:.2%}."
 
 
 if __name__ == "__main__":

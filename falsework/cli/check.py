@@ -34,6 +34,7 @@ def check(
     as_json: JsonOption = False,
 ) -> None:
     """Validate a model; give its size, weight and elastic buckling factor; and draw it."""
+    from falsework.expand.notes import expansion_notes
     from falsework.expand.overview import overview
     from falsework.reading.doubts import model_warnings
     from falsework.results.atomic import check_writable
@@ -66,7 +67,7 @@ def check(
     found = overview(model, frame) | {
         "buckling_factor": factor,
         "buckling_pressure": factor * frame.unit_pressure if factor and frame.unit_pressure else None,
-        "warnings": model_warnings(model) + foreseen,
+        "warnings": model_warnings(model) + expansion_notes(model) + foreseen,
         "drawing": str(output) if draw else None,
     }
     if as_json:

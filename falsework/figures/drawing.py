@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
+from falsework.figures.views import DECK_COLOUR
 from falsework.model.frame import Frame
 from falsework.model.grid import base_name, grid_lines
 from falsework.model.tower import Tower
@@ -25,7 +26,7 @@ Floats = NDArray[np.float64]
 
 # Colour and width, in the order of drawing.
 _STYLES = {
-    "deck": ("#d0d0d0", 0.6),
+    "deck": (DECK_COLOUR, 1.0),
     "brace": ("#e69f00", 0.9),
     "beam": ("#0072b2", 0.9),
     "member": ("#555555", 1.2),
@@ -33,7 +34,7 @@ _STYLES = {
 }
 _MODE_COLOUR, _SUPPORT_COLOUR = "#cc3366", "#009e73"
 _MODE_SIZE = 0.06  # of the structure's
-_MAX_LABELS = 60
+_MAX_LABELS, _MAX_LEG_LABELS = 60, 16
 _TURN, _TILT = math.radians(27), math.radians(20)
 _OBLIQUE = np.array(
     [
@@ -99,10 +100,11 @@ def _draw_members(
             axes.add_collection(LineCollection(lines, colors=colour, linewidths=width, alpha=0.35 if faint else 1))
             label = {"beam": "ledger", "column": "leg"}.get(role, role) if is_tower else role
             handles.append(Line2D([], [], color=colour, label=label))
-    if isinstance(model, Tower):
-        held = [base_name(leg) for leg in model.geometry.grid]
-    else:
-        held = [support.node for support in frame.supports]
+    if is_tower:
+        deck = np.array([places[node] for row in frame.members if row.role == "deck" for node in row.nodes])
+        corners = [deck[(deck[:, :2] @ towards).argmax()] for towards in ((1, 1), (-1, 1), (-1, -1), (1, -1))]
+        axes.fill(*(np.array(corners) @ view.T).T, color=DECK_COLOUR, alpha=0.15, linewidth=0)
+    held = [support.node for support in frame.supports if not support.bearing]
     if held:
         spots = np.array([places[node] for node in held]) @ view.T
         handles += axes.plot(*spots.T, "^", color=_SUPPORT_COLOUR, markersize=5, label="support")
@@ -111,7 +113,7 @@ def _draw_members(
 
 def _label_legs(axes: Axes, tower: Tower, places: dict[str, Floats]) -> None:
     grid = tower.geometry.grid
-    if len(grid) <= _MAX_LABELS:
+    if len(grid) <= _MAX_LEG_LABELS:
         for leg in grid:
             _label(axes, leg, places[base_name(leg)][:2])
         return

@@ -8,14 +8,17 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap, Normalize, PowerNorm
 
-from falsework.figures.axes import GREY, INK, KILONEWTON, canvas, note
+from falsework.figures.axes import INK, KILONEWTON, canvas, note
+from falsework.results.contacts import support_points
 from falsework.results.result import Result
 from falsework.results.wording import load_text
 
 DAMAGE_COLOURS = ("#6b8299", "#f2c037", "#ee7f1b", "#d12b1f", "#6d0a2a")
+DECK_COLOUR, LIFTED_COLOUR = "#a6803f", "#7b2fbe"
 AZIMUTH, ELEVATION = -22.0, 17.0  # degrees
 _MOST_LABELLED_LINES = 14
 _MOST_VECTOR_ELEMENTS = 4000
+_LIFTED = 0.1  # mm
 _VISIBLE_MOVEMENT = 0.08  # of the structure's size
 
 
@@ -97,6 +100,14 @@ def failure_places(result: Result) -> Any:
     return np.array(places, int).reshape(-1, 2)
 
 
+def lifted_points(result: Result, shape: int = -1) -> tuple[Any, Any]:
+    """In a stored shape, the mesh points of feet that are off the ground, and of heads that the deck has left."""
+    arrays = result.arrays
+    lifted = arrays["supports/opening"][arrays["shapes/step_number"][shape]] > _LIFTED
+    is_head = arrays["parts/type"][len(arrays["parts/type"]) - len(lifted) :] == "forkhead"
+    return support_points(arrays)[lifted & ~is_head], support_points(arrays)[lifted & is_head]
+
+
 def _project(points: Any, azimuth: float, elevation: float) -> Any:
     """Right, up and away from the eye. At (0, 0) the eye looks along +y."""
     a, e = math.radians(azimuth), math.radians(elevation)
@@ -129,7 +140,7 @@ def plot_deformed_shape(
         axes.add_collection(collection)
         return collection
 
-    lines(points, whole & (kinds == "deck"), colors=GREY, linewidths=0.4 * thin, alpha=0.5)
+    lines(points, whole & (kinds == "deck"), colors=DECK_COLOUR, linewidths=1.1 * thin)
     if not whole.all():
         unloaded = _project(arrays["mesh/points"], *view)
         lines(unloaded, ~whole, colors=INK, linewidths=0.8, linestyles=":", label="Lost member")
@@ -142,15 +153,22 @@ def plot_deformed_shape(
     members.set_norm(PowerNorm(0.5, 0.0, most or 1.0))
     if most:
         axes.figure.colorbar(members, ax=axes, label="Plastic strain (%)", shrink=0.7)
-    time = arrays["time"][arrays["shapes/step_number"][shape]]
+    step = arrays["shapes/step_number"][shape]
+    time = arrays["time"][step]
     failed = points[failure_places(result)[arrays["failures/time"] <= time]].mean(axis=1)
     if len(failed):
         axes.plot(failed[:, 0], failed[:, 1], "x", color=INK, markersize=3 if many else 5.5, label="Failed part")
+    for lifted, marker, label in zip(
+        lifted_points(result, shape), "^v", ("Lifted foot", "Deck lifted off"), strict=True
+    ):
+        if len(lifted):
+            axes.plot(*points[lifted, :2].T, marker, color=LIFTED_COLOUR, fillstyle="none", label=label)
     axes.autoscale_view()
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_axis_off()
     size = "to scale" if magnify == 1 else f"× {magnify:g}"
-    axes.set_title(f"At {time:.4f} s, displacements {size}" + ("" if most else "; no plastic strain"), fontsize=9.5)
-    if len(failed):
-        axes.legend(fontsize=8.5, frameon=False, ncols=2, loc="upper center", bbox_to_anchor=(0.5, 0.02))
+    load = load_text(result.summary, arrays["load_factor"][step])
+    axes.set_title(f"At {load}, displacements {size}" + ("" if most else "; no plastic strain"), fontsize=9.5)
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(fontsize=8.5, frameon=False, ncols=4, loc="upper center", bbox_to_anchor=(0.5, 0.02))
     return axes

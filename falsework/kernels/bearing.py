@@ -79,15 +79,15 @@ def _turn(law: Record, old: Record, new: Record, axis: int, stretch: float) -> t
 
 
 @helper
-def _seat(seat: Record, laws: Records, old: Record, new: Record, g: Vector, theta: Vector, k: Floats) -> Vector:
-    """Set `new.contact`, the force that works on g, and the stiffness `k`. Return the moment that works on θ."""
+def _seat(seat: Record, laws: Records, old: Record, new: Record, gap: float, theta: Vector, k: Floats) -> Vector:
+    """Set the pressing force in `new.contact`, and its part of the stiffness `k`. Return the moment that works on θ."""
     stiffness, e = seat.seat_stiffness, seat.seat_reach
     about_x, about_y = theta[0] - old.set[3], theta[1] - old.set[4]
     first, nx, ny = direction(about_x, about_y if seat.radial else 0.0)
     second, sense, _ = direction(0.0 if seat.radial else about_y, 0.0)
     twist, twist_sense, _ = direction(theta[2] - old.set[5], 0.0)
 
-    N, reached = _pressing(seat, laws, old, g[2], first, second), g[2] + e * (first + second)
+    N, reached = _pressing(seat, laws, old, gap, first, second), gap + e * (first + second)
     one, one_gives = _stretch_under(laws[old.laws[3]], N * e, first, old.travel[3])
     other, other_gives = _stretch_under(laws[old.laws[4]], N * e, second, old.travel[4])
     M1, k1, flow1 = _turn(laws[old.laws[3]], old, new, 3, one)
@@ -95,11 +95,9 @@ def _seat(seat: Record, laws: Records, old: Record, new: Record, g: Vector, thet
     T, k[5, 5], twist_flow = _turn(laws[old.laws[5]], old, new, 5, twist)
     new.set[3], new.set[4] = old.set[3] + flow1 * nx, old.set[4] + flow1 * ny + flow2 * sense
     new.set[5] = old.set[5] + twist_flow * twist_sense
-    new.contact[0], new.contact[1], new.contact[2] = stiffness * g[0], stiffness * g[1], N
-    new.elastic += (stiffness * (g[0] * g[0] + g[1] * g[1]) + N * N / stiffness) / 2
-    new.opening = max(-reached, 0.0)
+    new.contact[2], new.opening = N, max(-reached, 0.0)
+    new.elastic += N * N / stiffness / 2
 
-    k[0, 0] = k[1, 1] = stiffness
     if reached >= 0:
         along = 0.0 if one_gives else k1
         if seat.radial:
@@ -115,6 +113,26 @@ def _seat(seat: Record, laws: Records, old: Record, new: Record, g: Vector, thet
             for j in range(3):
                 k[2 + i, 2 + j] += rate * levers[i] * levers[j]
     return M1 * nx, M1 * ny + M2 * sense, T * twist_sense
+
+
+@helper
+def _hold_in_plan(stiffness: float, new: Record, g: Vector, theta: Vector, k: Floats) -> tuple[Vector, Vector]:
+    """Set the shears in `new.contact` and add to `k`. Return the force that works on g, and the moment on θ.
+
+    The slip is measured across the direction half way between the two nodes' verticals. A deck that tips about
+    other heads leaves this one in just that direction, so holding it in plan does not hold it down.
+    """
+    along_x = 1.0, 0.0, -theta[1] / 2, 0.0, -g[2] / 2
+    along_y = 0.0, 1.0, theta[0] / 2, g[2] / 2, 0.0
+    Fx, Fy = stiffness * (g[0] + g[2] * along_x[2]), stiffness * (g[1] + g[2] * along_y[2])
+    new.contact[0], new.contact[1] = Fx, Fy
+    new.elastic += (Fx * Fx + Fy * Fy) / stiffness / 2
+    for i in range(5):
+        for j in range(5):
+            k[i, j] += stiffness * (along_x[i] * along_x[j] + along_y[i] * along_y[j])
+    k[2, 3], k[2, 4] = k[2, 3] + Fy / 2, k[2, 4] - Fx / 2
+    k[3, 2], k[4, 2] = k[2, 3], k[2, 4]
+    return (Fx, Fy, new.contact[2] + Fx * along_x[2] + Fy * along_y[2]), (Fy * g[2] / 2, -Fx * g[2] / 2, 0.0)
 
 
 @helper
@@ -165,10 +183,13 @@ def add_bearings(
         for i in range(6):
             for j in range(6):
                 work.k[i, j] = 0.0
-        M = _seat(seat, laws, old, new, subtract(times(axes, reach), apart), theta, work.k)
+        g = subtract(times(axes, reach), apart)
+        seated = _seat(seat, laws, old, new, g[2], theta, work.k)
+        F, held = _hold_in_plan(seat.seat_stiffness, new, g, theta, work.k)
+        M = add(seated, held)
 
         eta, mu = spin_coefficients(theta)
-        f = transposed_times(axes, (new.contact[0], new.contact[1], new.contact[2]))
+        f = transposed_times(axes, F)
         m = transposed_times(axes, spin_moment(theta, eta, M))
         add_at(force, lower, 0, f)
         add_at(force, upper, 0, scale(-1.0, f))

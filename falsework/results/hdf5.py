@@ -10,10 +10,11 @@ import numpy as np
 
 from falsework.errors import InputError
 from falsework.results.atomic import replacing
-from falsework.results.schema import DATASETS, FORMAT_VERSION
+from falsework.results.schema import ADDED_IN_2, DATASETS, FORMAT_VERSION
 from falsework.version import __version__
 
 _COMPRESS_FROM = 1_000_000  # bytes; smaller datasets are quicker left alone
+_FIXED_SIZES = {"plan_axis": 2}
 
 
 def write_file(path: Path, model_text: str, summary: dict[str, Any], arrays: dict[str, Any]) -> None:
@@ -59,7 +60,9 @@ def read_file(path: Path) -> tuple[str, dict[str, Any], dict[str, Any]]:
                     f"{path}: format_version: {version} is newer than this release reads ({FORMAT_VERSION}); "
                     "upgrade falsework"
                 )
-            arrays = {name: _values(file[name]) for name in DATASETS}
+            lacking = ADDED_IN_2 if version == 1 else {}
+            arrays = {name: _values(file[name]) for name in DATASETS if name not in lacking}
+            arrays |= {name: _filled(file, name, value) for name, value in lacking.items()}
             return file["model"].asstr()[()], json.loads(file.attrs["summary"]), arrays
     except InputError:
         raise
@@ -71,3 +74,9 @@ def read_file(path: Path) -> tuple[str, dict[str, Any], dict[str, Any]]:
 
 def _values(dataset: h5py.Dataset) -> Any:
     return dataset.asstr()[()] if h5py.check_string_dtype(dataset.dtype) else dataset[()]
+
+
+def _filled(file: h5py.File, name: str, value: float | str) -> Any:
+    """A dataset that an older file lacks. Along a dimension that the file has never heard of, it is empty."""
+    shape = [len(file[axis]) if axis in file else _FIXED_SIZES.get(axis, 0) for axis in DATASETS[name][0]]
+    return np.full(shape, value, object if isinstance(value, str) else float)

@@ -9,9 +9,9 @@ from falsework.collapse.chain import Chain
 from falsework.collapse.failures import FailureLog
 from falsework.collapse.hinges import HingeFinder
 from falsework.collapse.levels import Levels
-from falsework.kernels.layout import Floats
 from falsework.mesh.parts import Parts
 from falsework.model.frame import DOFS
+from falsework.results.free_body import FreeBody
 from falsework.results.schema import BALANCE
 from falsework.results.shapes import Shapes
 from falsework.results.validity import RangeWatch
@@ -30,6 +30,7 @@ class Recorder:
         self.failures = FailureLog(self.parts)
         self.shapes = Shapes(mesh)
         self.range = RangeWatch(mesh)
+        self.body = FreeBody(stepper)
         self.rows: dict[str, list[Any]] = defaultdict(list)
         self.first_yield: list[float] = []  # the share of it that the worst element has reached
         self.sudden: list[bool] = []  # whether something failed in the step
@@ -81,7 +82,7 @@ class Recorder:
             "energy/released": by_part["released"].sum(),
             "levels/demand": self.chain.update(*demands.values()),
             "parts/axial_force": axial.astype(np.float32),
-            "supports/reaction": self._reactions().astype(np.float32),
+            **self.body.record(),
             **{f"energy/{name}": getattr(stepper.energies, name) for name in BALANCE},
             **{f"parts/{name}": values.astype(np.float32) for name, values in by_part.items()},
             **{f"levels/{name}": values[1:] for name, values in by_level.items()},
@@ -102,12 +103,6 @@ class Recorder:
         cosine, sine = state.rotation[node, 0], state.rotation[node, 1:]
         size = np.linalg.norm(sine)
         return float(2 * np.arctan2(size, cosine) * sine[axis - 3] / (size or 1.0))
-
-    def _reactions(self) -> Floats:
-        """What each support puts on the structure, through its fixings and its springs."""
-        stepper, state = self.stepper, self.stepper.structure.committed
-        nodes = stepper.mesh.supports.records["node"]
-        return (state.force[nodes] - stepper.load[nodes]) * stepper.mesh.fixed[nodes] - state.supports["force"]
 
     def arrays(self) -> dict[str, Any]:
         """Every dataset that needs no knowledge of how the run ended."""

@@ -1,7 +1,7 @@
 """The datasets of a result: each path's dimensions and units."""
 
-FORMAT_VERSION = 1
-BALANCE = ("external_work", "elastic", "plastic", "fracture", "kinetic", "damping", "numerical", "residual")
+FORMAT_VERSION = 2
+BALANCE = ("external_work", "elastic", "plastic", "fracture", "kinetic", "damping", "numerical", "friction", "residual")
 ENERGIES = (*BALANCE, "released", "damage")
 PART_ENERGIES = ("elastic", "plastic", "released", "kinetic")
 LEVEL_ENERGIES = (*PART_ENERGIES, "demand", "capacity", "internal", "kinetic_above")
@@ -14,6 +14,7 @@ DATASETS: dict[str, tuple[tuple[str, ...], str]] = {
     "total_load": (("step",), "N"),
     "monitor": (("step",), "mm or rad"),
     "fragility": (("step",), _NONE),
+    "equilibrium_error": (("step",), _NONE),
     "failed_count": (("step",), _NONE),
     **{f"energy/{name}": (("step",), _ENERGY) for name in ENERGIES},
     **{f"levels/{name}": (("step", "level"), _ENERGY) for name in LEVEL_ENERGIES},
@@ -25,6 +26,9 @@ DATASETS: dict[str, tuple[tuple[str, ...], str]] = {
     "supports/node": (("support",), _NONE),
     "supports/at": (("support", "axis"), "mm"),
     "supports/reaction": (("step", "support", "dof"), "N or N mm"),
+    "supports/contact": (("step", "support", "axis"), "N"),
+    "supports/opening": (("step", "support"), "mm"),
+    "supports/slip": (("step", "support", "plan_axis"), "mm"),
     **{f"failures/{name}": (("failure",), _NONE) for name in ("id", "type", "level_number", "load_factor", "cause")},
     "failures/time": (("failure",), "s"),
     **{f"hinges/{name}": (("hinge",), _NONE) for name in ("member", "level_number", "position")},
@@ -38,4 +42,11 @@ DATASETS: dict[str, tuple[tuple[str, ...], str]] = {
     "shapes/displacement": (("shape", "point", "axis"), "mm"),
     "shapes/plastic_strain": (("shape", "element"), _NONE),
     "shapes/broken": (("shape", "element"), _NONE),
+}
+
+# What version 1 did not hold, and the value that it is read with. Nothing could slide then.
+ADDED_IN_2: dict[str, float | str] = {
+    "energy/friction": 0.0,
+    "supports/slip": 0.0,
+    **dict.fromkeys(("equilibrium_error", "supports/contact", "supports/opening"), float("nan")),
 }

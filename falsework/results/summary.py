@@ -7,14 +7,18 @@ import numpy as np
 
 from falsework.collapse.chain import find_collapse
 from falsework.collapse.indices import fragility_history, robustness_index, weighted_damage
+from falsework.expand.notes import expansion_notes
 from falsework.model.tower import Tower
 from falsework.model.units import GRAVITY, TONNES_PER_MM3
 from falsework.reading.doubts import model_warnings
 from falsework.reading.files import Model
+from falsework.results.contacts import contact_warnings, loaded_step, reactions
+from falsework.results.free_body import OVERTURNING, SLIDING
+from falsework.results.governing import governing_part
 from falsework.results.recorder import Recorder
 
-OVERTURNING = "overturning"
 _BALANCE_LIMIT = 0.01
+_DECK_BEND = 0.1  # rad
 _STILL = 1e-5  # kinetic energy over external work
 
 
@@ -42,8 +46,18 @@ def summarise(model: Model, recorder: Recorder, arrays: dict[str, Any], ending: 
         warnings.append(
             f"member '{recorder.too_coarse}' has too few elements to buckle as it would; raise its divisions"
         )
-    if ending.status == "collapsed" and arrays["load_factor"].max() == 0:
-        warnings.append("the structure collapsed before any of the leading action was applied")
+    fell = ending.status in ("collapsed", "peak")
+    if fell and not arrays["load_factor"].any():
+        struck = any(event.at == 0 for event in stepper.mesh.frame.events) and stepper.control.in_event
+        why = "" if struck else "it cannot stand under its constant actions: "
+        warnings.append(why + "the structure collapsed before any of the leading action was applied")
+    frame, step = stepper.mesh.frame, loaded_step(arrays, ending.status)
+    warnings += [*expansion_notes(model), *contact_warnings(frame, arrays, step, ending.status)]
+    if (bend := recorder.body.deck_bend[-1 if step is None else step]) > _DECK_BEND:
+        warnings.append(
+            f"the deck bends through {bend:.2g} rad, and a real one may break first; check its stiffness and strength"
+        )
+    escaped = ending.reason in (OVERTURNING, SLIDING) and not recorder.failures.rows
     return {
         "name": model.name,
         "kind": model.kind,
@@ -54,7 +68,10 @@ def summarise(model: Model, recorder: Recorder, arrays: dict[str, Any], ending: 
         **_damage(recorder, arrays, ending),
         "n_total": recorder.parts.element_count or None,
         "failures": recorder.failures.rows,
+        "governing": governing_part(arrays, recorder.failures.rows, step or 0) if fell and not escaped else None,
+        **reactions(model, frame, arrays, step),
         "energy_residual": residual,
+        "equilibrium_error": float(arrays["equilibrium_error"].max()),
         "equations": stepper.equations,
         "steps": stepper.steps,
         "iterations": stepper.iterations,
@@ -116,7 +133,7 @@ def _damage(recorder: Recorder, arrays: dict[str, Any], ending: Ending) -> dict[
     found |= {"collapse_level": collapse.first_level, "arrested_at": collapse.arrested_at}
     steps, count = np.arange(len(damage)), recorder.parts.element_count
     position = collapse.position
-    if ending.reason == OVERTURNING:
+    if ending.reason in (OVERTURNING, SLIDING):
         # No level was left to arrest the first fall. If none fell, the tower was lost once the load stopped rising.
         fell = np.flatnonzero((collapse.demand >= arrays["levels/capacity"]).any(axis=1))
         position, found["arrested_at"] = float(fell[0] if len(fell) else arrays["load_factor"].argmax()), None

@@ -9,6 +9,7 @@ import h5py
 import numpy as np
 
 from falsework.results.atomic import replacing
+from falsework.results.contacts import support_points
 from falsework.results.result import Result
 
 _VTKHDF_VERSION = (2, 0)  # the first with time steps
@@ -35,6 +36,8 @@ def write_vtkhdf(result: Result, path: str | os.PathLike[str]) -> None:
     steps, ends, moved = arrays["shapes/step_number"], arrays["mesh/elements"], arrays["shapes/displacement"]
     count, points, cells = len(steps), len(arrays["mesh/points"]), len(ends)
     index, same = np.arange(count), np.zeros(count, np.int64)  # every step shares the first one's cells
+    lifted = np.zeros((count, points), np.float32)  # the gap under each foot, and over each head
+    lifted[:, support_points(arrays)] = arrays["supports/opening"][steps]
     datasets = {
         "NumberOfPoints": [points],
         "NumberOfCells": [cells],
@@ -45,6 +48,7 @@ def write_vtkhdf(result: Result, path: str | os.PathLike[str]) -> None:
         "Offsets": 2 * np.arange(cells + 1),
         "PointData/displacement": moved.reshape(-1, 3),
         "PointData/load_factor": np.repeat(arrays["load_factor"][steps], points),
+        "PointData/lifted": lifted.ravel(),
         "Steps/Values": arrays["time"][steps],
         "Steps/NumberOfParts": same + 1,
         "Steps/PartOffsets": same,
@@ -53,6 +57,7 @@ def write_vtkhdf(result: Result, path: str | os.PathLike[str]) -> None:
         "Steps/ConnectivityIdOffsets": same[:, None],
         "Steps/PointDataOffsets/displacement": index * points,
         "Steps/PointDataOffsets/load_factor": index * points,
+        "Steps/PointDataOffsets/lifted": index * points,
     }
     for name, values in _cell_data(result).items():
         datasets |= {f"CellData/{name}": values.ravel(), f"Steps/CellDataOffsets/{name}": index * cells}

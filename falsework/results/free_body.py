@@ -1,0 +1,132 @@
+"""The structure as a free body: what acts on it from outside, whether that balances, and whether it tips or slides."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_array
+
+from falsework.kernels.layout import Floats, Integers
+from falsework.mesh.build import Mesh
+from falsework.solver.stepper import Stepper
+
+OVERTURNING, SLIDING = "overturning", "sliding"
+_TILTED, _FAR_TILTED = 0.01, 0.1  # rad; the second where it creeps, or a tie may yet take up its slack
+_SLID = 20.0  # mm
+_UNDER_WAY = 1e-4  # kinetic energy over external work
+
+
+class _Body(NamedTuple):
+    """Nodes that can tip together, about supports that cannot pull."""
+
+    nodes: Integers
+    pivots: Integers
+    slope_of: Floats  # turns the nodes' uz into the slope of their best plane
+    tilted: float
+
+
+class FreeBody:
+    """Follows a run. `record` takes each committed step."""
+
+    def __init__(self, stepper: Stepper) -> None:
+        self._stepper, mesh = stepper, stepper.mesh
+        self._nodes = mesh.supports.records["node"]
+        self._places = mesh.points - (mesh.points.max(axis=0) + mesh.points.min(axis=0)) / 2
+        self._radius = mesh.size / 2
+        self._bodies = _bodies(mesh)
+        self._grips = np.flatnonzero(mesh.supports.records["plate_grip"])
+        self._slip_at_rest = np.zeros((len(self._grips), 2))
+        self._outside = np.zeros_like(mesh.fixed)  # loads, and the reactions of fixed directions
+        self._largest = 1e-300
+        self._kinetic = (0.0, 0.0)
+        is_deck = np.array([member.role == "deck" for member in mesh.frame.members])
+        self._deck = np.unique(mesh.beams.records["nodes"][is_deck[mesh.beams.part]])
+        self.deck_bend: list[float] = []  # the most by which its slope differs from place to place
+
+    def record(self) -> dict[str, Any]:
+        """This step's row of the supports' datasets, and how far the whole is out of equilibrium."""
+        stepper = self._stepper
+        state, free = stepper.structure.committed, stepper.structure.free
+        fixings = (state.force - stepper.load) * stepper.mesh.fixed
+        self._outside = stepper.load * (free + stepper.mesh.fixed) + fixings
+        self._kinetic = (self._kinetic[1], stepper.energies.kinetic)
+        slopes = 2 * state.rotation[self._deck, 1:3]
+        self.deck_bend.append(float(np.ptp(slopes, axis=0).max()) if len(slopes) else 0.0)
+        forces = self._outside - stepper.dynamic_force * free
+        forces[self._nodes] += state.supports["reaction"]
+        sizes = np.abs(forces).sum(axis=0)
+        self._largest = max(self._largest, (sizes[:3].sum() + sizes[3:].sum() / self._radius) / 2)
+        force, moment = _resultant(self._places + state.displacement, forces)
+        return {
+            "equilibrium_error": max(np.abs(force).max(), np.abs(moment).max() / self._radius) / self._largest,
+            "supports/reaction": (fixings[self._nodes] + state.supports["reaction"]).astype(np.float32),
+            "supports/contact": state.supports["contact"].astype(np.float32),
+            "supports/opening": state.supports["opening"].astype(np.float32),
+            "supports/slip": state.supports["slip"][:, :2].astype(np.float32),
+        }
+
+    def escape(self, damage: float) -> str | None:
+        """`OVERTURNING` or `SLIDING`, once the structure has moved in that way and nothing can stop it."""
+        before, now = self._kinetic
+        sliding = self._slides_away(damage)
+        if now < before and self._stepper.control.in_event:
+            return None  # a blow has set it going, and it is coming to rest
+        under_way = now >= max(before, _UNDER_WAY * abs(self._stepper.energies.external_work))
+        if any(self._tips(body, body.tilted if under_way else _FAR_TILTED) for body in self._bodies):
+            return OVERTURNING
+        return SLIDING if sliding else None
+
+    def _slides_away(self, damage: float) -> bool:
+        if not len(self._grips):
+            return False
+        feet = self._stepper.structure.committed.supports[self._grips]
+        bearing = feet["contact"][:, 2] > 0
+        if np.count_nonzero(bearing & (feet["slipping"] == 0)) > (len(feet) > 1):  # it can still turn about one
+            self._slip_at_rest = feet["slip"][:, :2]
+            return False
+        moved = np.hypot(*(feet["slip"][:, :2] - self._slip_at_rest).T)
+        # Jacks that fold push their feet away too, but then the steel takes more energy than the ground.
+        return bool(moved[bearing if bearing.any() else ...].max() > _SLID and feet["friction"].sum() >= damage)
+
+    def _tips(self, body: _Body, tilted: float) -> bool:
+        """Whether it has tilted, and its loads turn it further about its outermost support."""
+        state = self._stepper.structure.committed
+        slope = body.slope_of @ state.displacement[body.nodes, 2]
+        pivots = body.pivots[state.supports["idle"][body.pivots] == 0]
+        if np.hypot(*slope) < tilted or not len(pivots):
+            return False
+        places, forces = self._places + state.displacement, self._outside.copy()
+        ties = np.setdiff1d(np.arange(len(self._nodes)), body.pivots)
+        forces[self._nodes[ties]] += state.supports["reaction"][ties]
+        feet = places[self._nodes[pivots]] + self._stepper.mesh.supports.records["arms"][pivots, 0]
+        edge = feet[(feet[:, :2] @ slope).argmin()]
+        _, moment = _resultant(places[body.nodes] - edge, forces[body.nodes])
+        return bool(moment[0] * slope[1] - moment[1] * slope[0] > 0)
+
+
+def _resultant(places: Floats, loads: Floats) -> tuple[Floats, Floats]:
+    total, products = loads.sum(axis=0), places.T @ loads[:, :3]
+    return total[:3], total[3:] + (products - products.T)[[1, 2, 0], [2, 0, 1]]
+
+
+def _bodies(mesh: Mesh) -> list[_Body]:
+    """The whole structure on its baseplates, and each piece that rests on bearings."""
+    supports, count = mesh.supports.records, len(mesh.points)
+    plates, seats = supports["plate_stiffness"] > 0, supports["seat_stiffness"] > 0
+    tied = np.zeros(count, bool)
+    tied[supports["node"][~plates & ~seats]] = True
+
+    def body(nodes: Integers, pivots: Integers) -> _Body:
+        plan = mesh.points[nodes, :2] - mesh.points[nodes, :2].mean(axis=0)
+        slope_of = np.linalg.pinv(plan.T @ plan, rcond=1e-4) @ plan.T
+        return _Body(nodes, pivots, slope_of, _FAR_TILTED if tied[nodes].any() else _TILTED)
+
+    bodies = [body(np.arange(count), np.flatnonzero(plates))] if plates.sum() > 1 else []
+    if seats.any():
+        from scipy.sparse.csgraph import connected_components
+
+        links = np.concatenate([mesh.beams.records["nodes"], mesh.bars.records["nodes"]])
+        piece = connected_components(coo_array((np.ones(len(links)), links.T), (count, count)), directed=False)[1]
+        upper, lower = piece[supports["nodes"]].T
+        for resting in np.setdiff1d(upper[seats], lower[seats]):
+            bodies.append(body(np.flatnonzero(piece == resting), np.flatnonzero(seats & (upper == resting))))
+    return bodies
