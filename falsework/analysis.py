@@ -146,6 +146,7 @@ class _Judge:
             return Ending("peak", "the runaway after it", self._warning)
         self._snapping |= self._ends_at_snap and recorder.damage == 0 and stepper.unstable and speed > _SNAP
         if self._snapping and not control.held:
+            recorder.carried[-1] = np.nan  # it is carried only beyond the snap
             return Ending("peak", "the end of a snap-through", self._warning)
         return self._displacement_ending()
 

@@ -63,11 +63,11 @@ def check(
     if mode is None:
         raise InputError(f"{source}: {refusal}" + (f". The model is drawn in {output}" if draw else ""))
     factor = mode.load_factor if math.isfinite(mode.load_factor) else None
-    warn(foreseen := foreseen_breaches(build_mesh(frame), mode.load_factor))
+    warn(foreseen := expansion_notes(model) + foreseen_breaches(build_mesh(frame), mode.load_factor))
     found = overview(model, frame) | {
         "buckling_factor": factor,
         "buckling_pressure": factor * frame.unit_pressure if factor and frame.unit_pressure else None,
-        "warnings": model_warnings(model) + expansion_notes(model) + foreseen,
+        "warnings": model_warnings(model) + foreseen,
         "drawing": str(output) if draw else None,
     }
     if as_json:

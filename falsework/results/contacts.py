@@ -16,13 +16,12 @@ _DECK_FRICTION = 0.5  # steel on timber, as under the feet
 _NAMES_SHOWN = 6
 
 
-def loaded_step(arrays: dict[str, Any], status: str) -> int | None:
+def loaded_step(arrays: dict[str, Any], status: str, peak: int) -> int | None:
     """The first step at the peak, or the last of a run that survived. None if the constant actions were not carried."""
     if status == "survived":
         return len(arrays["time"]) - 1
-    load = np.abs(arrays["load_factor"])
-    steps = np.flatnonzero((load == load.max()) & (arrays["time"] >= 0))
-    return int(steps[0]) if len(steps) and status != "solver_failed" else None
+    step = max(peak, int(np.searchsorted(arrays["time"], 0.0)))
+    return step if step < len(arrays["time"]) and status != "solver_failed" else None
 
 
 def support_points(arrays: dict[str, Any]) -> Integers:

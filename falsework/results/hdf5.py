@@ -53,7 +53,7 @@ def read_file(path: Path) -> tuple[str, dict[str, Any], dict[str, Any]]:
     if not path.is_file():
         raise InputError(f"{path}: no such file; check the path, or write it with `falsework run`")
     try:
-        with h5py.File(path, "r") as file:
+        with h5py.File(path, "r", locking=False) as file:
             version = int(file.attrs["format_version"])
             if version > FORMAT_VERSION:
                 raise InputError(

@@ -27,12 +27,14 @@ class Recorder:
         self.levels = Levels(mesh, self.parts)
         self.chain = Chain(self.levels.heights)
         self.hinges = HingeFinder(mesh, self.parts)
+        stepper.watch = self.hinges.share_before_failure
         self.failures = FailureLog(self.parts)
         self.shapes = Shapes(mesh)
         self.range = RangeWatch(mesh)
         self.body = FreeBody(stepper)
         self.rows: dict[str, list[Any]] = defaultdict(list)
         self.first_yield: list[float] = []  # the share of it that the worst element has reached
+        self.carried: list[float] = []  # the load factor, where the structure carries it in a stable state
         self.sudden: list[bool] = []  # whether something failed in the step
         self._elements_in_part = np.maximum(np.bincount(stepper.structure.part_of_element), 1)
         self._weight_pattern = mesh.actions.nodal[0, :, :3].sum(axis=0)
@@ -52,13 +54,16 @@ class Recorder:
         hinged = self.hinges.update(state.beams, state.supports, now.time) if stepper.energies.plastic else []
         self.failures.record(stepper.breaks, hinged, now.time, now.factor)
         self.sudden.append(len(self.failures.rows) > known)
+        self.carried.append(stepper.carried)
         self.first_yield.append(float(state.report("first_yield").max()))
 
         elastic, plastic = (
             structure.by_part(state.report("elastic")),
             structure.by_part(state.report("plastic")),
         )
-        kinetic, carried = structure.kinetic_by_part(stepper.integrator.velocity)
+        kinetic, _ = structure.kinetic_by_part(stepper.integrator.velocity)
+        carried, falling = self.levels.carried_kinetic(structure, stepper.integrator.velocity)
+        load = stepper.carried_load
         damage = self.failures.damage(elastic, plastic, stepper.fracture)
         by_part = {"elastic": elastic, "plastic": plastic, "released": damage - plastic, "kinetic": kinetic}
         forces = np.concatenate([state.beams["q"][:, 0], state.bars["force"], np.zeros(len(state.supports))])
@@ -68,14 +73,15 @@ class Recorder:
         by_level = {name: self.parts.by_level(values) for name, values in by_part.items()}
         demands = {
             "internal": self.parts.by_level((elastic + plastic + stepper.fracture) * self.failures.standing)[1:],
-            "kinetic_above": carried + np.cumsum(by_level["kinetic"])[:-1],
+            "kinetic_above": np.cumsum(by_level["kinetic"] + falling)[:-1],
             "capacity": self.levels.capacity(axial, self.failures.standing),
-            "weight_above": self.levels.weight_above(stepper.load),
+            "weight_above": self.levels.weight_above(load),
         }
+        by_level["kinetic"] += carried
         row: dict[str, Any] = {
             "time": now.time,
             "load_factor": now.factor,
-            "total_load": np.linalg.norm(stepper.load[:, :3].sum(axis=0) - now.constant * self._weight_pattern),
+            "total_load": np.linalg.norm(load[:, :3].sum(axis=0) - now.constant * self._weight_pattern),
             "monitor": self._monitor(),
             "failed_count": self.failures.failed_count,
             "energy/damage": damage.sum(),

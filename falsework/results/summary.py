@@ -32,7 +32,7 @@ def summarise(model: Model, recorder: Recorder, arrays: dict[str, Any], ending: 
     """Return the summary, and add F_R to `arrays`. What the run did not establish is None."""
     stepper = recorder.stepper
     work = float(np.abs(arrays["energy/external_work"]).max())
-    residual = float(np.abs(arrays["energy/residual"]).max() / work) if work else 0.0
+    residual = float(np.abs(arrays["energy/residual"]).max() / max(work, 1e3 * stepper.noise, 1e-300))
     loads = _loads(model, recorder, arrays, ending)
     warnings = model_warnings(model) + recorder.range.warnings(loads["peak_load_factor"])
     warnings += [ending.warning] if ending.warning else []
@@ -51,7 +51,7 @@ def summarise(model: Model, recorder: Recorder, arrays: dict[str, Any], ending: 
         struck = any(event.at == 0 for event in stepper.mesh.frame.events) and stepper.control.in_event
         why = "" if struck else "it cannot stand under its constant actions: "
         warnings.append(why + "the structure collapsed before any of the leading action was applied")
-    frame, step = stepper.mesh.frame, loaded_step(arrays, ending.status)
+    frame, step = stepper.mesh.frame, loaded_step(arrays, ending.status, peak_step(recorder))
     warnings += [*expansion_notes(model), *contact_warnings(frame, arrays, step, ending.status)]
     if (bend := recorder.body.deck_bend[-1 if step is None else step]) > _DECK_BEND:
         warnings.append(
@@ -79,14 +79,20 @@ def summarise(model: Model, recorder: Recorder, arrays: dict[str, Any], ending: 
     }
 
 
+def peak_step(recorder: Recorder) -> int:
+    """The first step at the greatest load that the structure carried."""
+    return int(np.nanargmax(np.abs(recorder.carried)))
+
+
 def _loads(model: Model, recorder: Recorder, arrays: dict[str, Any], ending: Ending) -> dict[str, Any]:
     factor = arrays["load_factor"]
-    step = int(np.abs(factor).argmax())  # the first at the peak, before the structure moves
+    step = peak_step(recorder)
+    share = recorder.carried[step] / factor[step] if factor[step] else 1.0  # under 1 where a history outran it
     legs = arrays["supports/reaction"][step, :, 2]
     peak = {
-        "peak_load_factor": factor[step],
-        "peak_pressure": arrays["pressure"][step],
-        "peak_total_load": arrays["total_load"][step],
+        "peak_load_factor": recorder.carried[step],
+        "peak_pressure": arrays["pressure"][step] * share,
+        "peak_total_load": arrays["total_load"][step] * share,
         "peak_leg_load": legs.max() if len(legs) else math.nan,
         "concrete_depth": math.nan,
     }
