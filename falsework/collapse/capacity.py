@@ -13,7 +13,7 @@ def hinge_rotation(eps_u: ArrayLike, eps_y: ArrayLike, axial_strain: ArrayLike =
 
 
 def column_capacity(
-    moment: ArrayLike, eps_u: ArrayLike, eps_y: ArrayLike, axial_strain: ArrayLike = 0.0
+    moment: ArrayLike, eps_u: ArrayLike, eps_y: ArrayLike, axial_strain: ArrayLike = 0.0, hardening: ArrayLike = 0.0
 ) -> NDArray[np.float64]:
     """One column's term of Eq. 10, in N·mm: two end hinges that turn θ_m / 2 (Eq. 18), and one that turns θ_m.
 
@@ -25,6 +25,14 @@ def column_capacity(
         Ultimate and yield strain.
     axial_strain
         N / EA.
+    hardening
+        The rise in moment per unit of outer strain past yield, N·mm: the tangent modulus times the elastic section
+        modulus. By Eqs. 13 to 17, a hinge that has turned θ has an outer strain of θ − ε_y.
     """
     middle = hinge_rotation(eps_u, eps_y, axial_strain)
-    return np.asarray(moment) * (2 * (middle / 2) + middle)
+
+    def work(rotation: NDArray[np.float64]) -> NDArray[np.float64]:
+        past_yield = np.maximum(rotation - 2 * np.asarray(eps_y), 0.0)
+        return np.asarray(moment) * rotation + np.asarray(hardening) * past_yield**2 / 2
+
+    return 2 * work(middle / 2) + work(middle)

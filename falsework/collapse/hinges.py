@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from falsework.collapse.floors import Floors
 from falsework.kernels.layout import Floats, Records
 from falsework.kernels.tally import count_yielded
 from falsework.mesh.build import Mesh
@@ -26,8 +27,9 @@ class HingeFinder:
     A long plastic zone is thus one hinge, however many elements it covers.
     """
 
-    def __init__(self, mesh: Mesh, parts: Parts) -> None:
-        self._mesh = mesh
+    def __init__(self, mesh: Mesh, parts: Parts, floors: Floors | None = None) -> None:
+        self._mesh, self._floors = mesh, floors or Floors(mesh, parts)
+        self._failed: set[int] = set()
         sections = mesh.sections[mesh.beams.records["section"]]
         members = len(mesh.frame.members)
         self._is_column = np.isin(np.arange(members), parts.columns)
@@ -45,33 +47,47 @@ class HingeFinder:
     def update(self, beams: Records, supports: Records, time: float) -> list[int]:
         """Record new hinges, and return the columns that have just formed their third."""
         marks = self._mark(beams, supports)
-        changed, self._marks = np.flatnonzero((marks != self._marks) & self._is_column), marks
-        failed = []
-        for part in changed.tolist():
-            places = self._places(part, beams, supports)
-            before = self._counts.get(part, 0)
+        changed, self._marks = np.flatnonzero((marks != self._marks) & self._is_column).tolist(), marks
+        for part in changed:
+            places, before = self._places(part, beams, supports), self._counts.get(part, 0)
             for _ in range(len(places) - before):
                 known = [hinge.position for hinge in self.hinges if hinge.part == part]
                 newest = max(places, key=lambda place: min((abs(place - old) for old in known), default=0))
                 self.hinges.append(Hinge(part, newest, time))
             self._counts[part] = max(before, len(places))
-            if before < HINGES_TO_FAIL <= len(places):
-                failed.append(part)
+        failed = [part for part in changed if self._counts[part] >= HINGES_TO_FAIL]
+        for whole in sorted(set(self._floors.joined.values())):
+            if self._is_folded(whole, beams, supports):
+                failed += whole
+        failed = [part for part in dict.fromkeys(failed) if part not in self._failed]
+        self._failed.update(failed)
         return failed
+
+    def _is_folded(self, column: tuple[int, ...], beams: Records, supports: Records) -> bool:
+        """Whether a column has three hinges. It may have grown from several, which are given from the bottom up."""
+        if self._failed.issuperset(column):
+            return False
+        places, below, mesh = [], 0.0, self._mesh
+        for part in column:
+            first, last = mesh.points[mesh.chains[part][[0, -1]], 2]
+            share = self._floors.share[part] if len(column) > 1 else 1.0
+            own = self._places(part, beams, supports)
+            places += [below + share * (place if first <= last else 1 - place) for place in own]
+            below += share
+        return len(_spaced(places)) >= HINGES_TO_FAIL
 
     def share_before_failure(self, old: State, new: State) -> float:
         """The share of a step after which a column has formed its third hinge; 1 if none has."""
         marks, share = self._mark(new.beams, new.supports), 1.0
-        for part in np.flatnonzero((marks > self._marks) & (marks >= HINGES_TO_FAIL) & self._is_column).tolist():
-            known = self._counts.get(part, 0)
-            if known < HINGES_TO_FAIL <= len(self._places(part, new.beams, new.supports)):
+        for part in np.flatnonzero((marks > self._marks) & self._is_column).tolist():
+            column = self._floors.joined.get(part, (part,))
+            if marks[list(column)].sum() >= HINGES_TO_FAIL and self._is_folded(column, new.beams, new.supports):
                 rows = self._rows(part)
-                start, end = (
-                    state.beams["plastic_strain"][rows] / self._yield_strain[rows, None] for state in (old, new)
-                )
-                crossed = (start < 1) & (end >= 1)
+                start, end = (state.beams["plastic_strain"][rows] for state in (old, new))
+                needed = self._yield_strain[rows, None] - start
+                crossed = (needed > 0) & (end - start >= needed)
                 # A joint gives no sign before it yields, so that moment is found by halving.
-                share = min(share, ((1 - start[crossed]) / (end - start)[crossed]).max() if crossed.any() else 0.5)
+                share = min(share, (needed[crossed] / (end - start)[crossed]).max() if crossed.any() else 0.5)
         return float(share)
 
     def _rows(self, part: int) -> slice:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from falsework.collapse.capacity import column_capacity
+from falsework.collapse.floors import Floors
 from falsework.kernels.layout import RIGID, Floats, Integers
 from falsework.mesh.build import Mesh
 from falsework.mesh.parts import Parts
@@ -15,6 +16,7 @@ class Levels:
 
     def __init__(self, mesh: Mesh, parts: Parts) -> None:
         self._mesh, self._parts, frame = mesh, parts, mesh.frame
+        self.floors = Floors(mesh, parts)
         self._columns = parts.columns[parts.levels[parts.columns] > 0]
         self._section = np.array([member.section for member in frame.members])
         self._groups = [
@@ -68,12 +70,21 @@ class Levels:
         area, moment = section.properties[0], np.full(len(axial_force), section.plastic_modulus * steel.fy)
         if frame.collapse.moment == "interaction":
             moment = moment * np.interp(np.abs(axial_force) / (area * steel.fy), *interaction(section))
-        return column_capacity(moment, steel.eps_u, steel.fy / steel.E, axial_force / (steel.E * area))
+        modulus = min(section.properties[1:3]) / (section.least_depth / 2)
+        hardening = frame.collapse.hardening * steel.hardening * steel.E * modulus
+        return column_capacity(moment, steel.eps_u, steel.fy / steel.E, axial_force / (steel.E * area), hardening)
 
     def capacity(self, axial_force: Floats, standing: Floats) -> Floats:
-        """Eq. 10 for each level, from each part's axial force and whether it stands."""
+        """Each level's, from each part's axial force and whether it stands: the lesser of its two mechanisms.
+
+        A column that runs through several levels has three hinges in all, so they share its capacity.
+        """
         if not self.has_capacity:
             return np.full(len(self.heights), np.nan)
+        return np.minimum(self._by_columns(axial_force, standing * self.floors.share), self.floors.capacity())
+
+    def _by_columns(self, axial_force: Floats, standing: Floats) -> Floats:
+        """Eq. 10."""
         own = np.zeros(len(standing))
         for name, columns in self._groups:
             own[columns] = self._member_capacity(name, axial_force[columns])
@@ -85,7 +96,7 @@ class Levels:
         if not self.has_capacity:
             return None
         if mesh.frame.collapse.collapse_energy == "levels":
-            return float(self.capacity(np.zeros(mesh.part_count), np.ones(mesh.part_count)).sum())
+            return float(self._by_columns(np.zeros(mesh.part_count), np.ones(mesh.part_count)).sum())
         bent = sum(self._member_capacity(name, np.zeros(1))[0] for name in self._section[np.unique(mesh.beams.part)])
         to_break = np.zeros(len(mesh.curves) + 1)
         to_break[:RIGID] = [curve.energy_at_failure for curve in mesh.curves]
