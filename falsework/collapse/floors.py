@@ -78,7 +78,9 @@ class Floors:
         mesh = self._mesh
         pieces = {piece for column in columns for piece in self.joined.get(column, (column,))}
         whole = tuple(sorted(pieces, key=lambda piece: mesh.points[mesh.chains[piece], 2].mean()))
-        lengths = np.array([np.linalg.norm(np.diff(mesh.points[mesh.chains[piece][[0, -1]]], axis=0)) for piece in whole])
+        lengths = np.array(
+            [np.linalg.norm(np.diff(mesh.points[mesh.chains[piece][[0, -1]]], axis=0)) for piece in whole]
+        )
         self.joined |= dict.fromkeys(whole, whole)
         self.share[list(whole)] = lengths / lengths.sum()
 

@@ -47,6 +47,10 @@ class CollapseRules(Table):
     """First plastic strain, or first failed element."""
     moment: Annotated[Literal["interaction", "plastic"], ANY_CASE] = "interaction"
     """Hinge moments in a level's capacity: reduced for axial force, or plain M_p."""
+    hardening: bool = False
+    """Let the hinges' moments rise with the steel's hardening, in a level's capacity and in D_c."""
+    floor: Annotated[Literal["joints", "energy", "none"], ANY_CASE] = "joints"
+    """A level also falls once all its beam-to-column joints have failed; or once its demand would break them all."""
     collapse_energy: Annotated[Literal["levels", "elements"], ANY_CASE] = "levels"
     """D_c as the sum of the levels' capacities (Eq. 24), or as a sum over all elements."""
     damage_limit: Annotated[Energy, POSITIVE] | None = None
