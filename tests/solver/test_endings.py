@@ -46,7 +46,7 @@ def test_a_strut_of_one_element_draws_a_warning():
 
 def test_a_tower_blown_over_has_collapsed_and_no_level_arrested_it():
     wind = {"type": "wind", "pressure": "1 kN/m2", "face": 1000, "leading": True}
-    result = falsework.analyse(falsework.load("A2", {"actions.gale": wind}))
+    result = falsework.analyse(falsework.load("A2", {"actions.gale": wind, "baseplate.friction": 3}))
     summary = result.summary
     assert result.displacement("X1Y1-base")[2] > 1
     assert (summary["status"], summary["ended_by"], summary["arrested_at"]) == ("collapsed", "overturning", None)

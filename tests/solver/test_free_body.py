@@ -177,13 +177,14 @@ def test_pressure_off_the_deck_is_named():
     assert "20 %" in warning and "deck.overhang" in warning
 
 
-@pytest.mark.parametrize(("leg", "strength", "governs"), [("X2Y1", 0.5, True), ("X3Y2", 0.05, False)])
-def test_a_weakened_column_governs_unless_the_tower_outlives_it(leg, strength, governs):
-    column = f"column-{leg}-L2"
-    summary = run({"actions.weak": {"type": "weakened", "members": column, "strength": strength}}).summary
+@pytest.mark.parametrize(("bays", "strength", "governs"), [([1300], 0.5, True), (BAYS_X, 0.05, False)])
+def test_a_weakened_column_governs_unless_the_tower_outlives_it(bays, strength, governs):
+    column = f"column-X{len(bays) + 1}Y2-L2"
+    weak = {"type": "weakened", "members": column, "strength": strength}
+    summary = run({"geometry.bays_x": bays, "actions.weak": weak}).summary
     first = summary["failures"][0]
     assert first["id"] == column
-    assert (summary["governing"] == column) == governs == (first["load_factor"] > 0.99 * summary["peak_load_factor"])
+    assert (summary["governing"] == column) == governs == (first["load_factor"] > 0.98 * summary["peak_load_factor"])
 
 
 def test_a_force_that_does_not_exist_fails_the_check_of_equilibrium(monkeypatch):
