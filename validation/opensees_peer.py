@@ -1,148 +1,108 @@
-"""The speed benchmark's peer: a reference frame pushed past its peak in OpenSeesPy.
+"""Static analyses of a frame in OpenSeesPy, for comparison: its peak, and its member forces under a given load.
 
-It takes frames like those in `reference/`: round sections, elastic bars, linear support springs. Its settings are
-the fastest that we have found within 2 % of the converged peak.
+`push` is the speed benchmark's peer. With `FAST`, its settings are the fastest that we have found within 2 % of the
+converged peak.
 """
 
-import math
-import os
 import time
-from itertools import count, pairwise
 
 import numpy as np
 import openseespy.opensees as ops
 
-from falsework.mesh.laws import curve_of
 from falsework.model.frame import DOFS
+from validation.opensees_domain import FAST, FINE, Domain
 
-ELEMENTS = {"standard": 4, "jack": 2, "ledger": 2}
-FIBRES_AROUND, RINGS = 12, {"tube": 1, "rod": 3}
-_LIMITING_STIFFNESS = {"rigid": 1e12, "free": 1.0}
-
-
-class Domain:
-    """The frame as OpenSees nodes and elements."""
-
-    def __init__(self, frame):
-        ops.wipe()
-        ops.logFile(os.devnull, "-noEcho")
-        ops.model("basic", "-ndm", 3, "-ndf", 6)
-        self.frame, self._tags, self.points = frame, count(1), {}
-        self.named = {node.id: self._node(node.at) for node in frame.nodes}
-        self._integration = {name: self._section(section) for name, section in frame.sections.items()}
-        for member in frame.members:
-            (self._bar if member.type == "bar" else self._beam)(member, [self.named[node] for node in member.nodes])
-        for support in frame.supports:
-            self._support(support)
-        ops.timeSeries("Linear", 1)
-        ops.pattern("Plain", 1, 1)
-        for load in frame.loads:
-            ops.load(self.named[load.node], *load.force, *load.moment)
-
-    def _add(self, command, kind, *arguments):
-        tag = next(self._tags)
-        command(kind, tag, *arguments)
-        return tag
-
-    def _node(self, at):
-        tag = next(self._tags)
-        self.points[tag] = np.array(at, float)
-        ops.node(tag, *self.points[tag].tolist())
-        return tag
-
-    def _spring(self, spring):
-        curve = curve_of(_LIMITING_STIFFNESS[spring] if isinstance(spring, str) else spring)
-        if not curve.strength:
-            return self._add(ops.uniaxialMaterial, "Elastic", curve.stiffness)
-        half = [(curve.play, curve.play_force)] * bool(curve.play)
-        half += [(curve.play + x, force) for (x, _), force in zip(spring.curve, curve.strength, strict=True)]
-        x, y = np.vstack([-np.array(half[::-1]), [0, 0], half]).T.tolist()
-        return self._add(ops.uniaxialMaterial, "ElasticMultiLinear", "-strain", *x, "-stress", *y)
-
-    def _section(self, section):
-        steel = self.frame.materials[section.material]
-        area, inertia, _, torsion = section.properties
-        shear = steel.E / (2 + 2 * steel.nu)
-        if steel.fy:
-            material = self._add(ops.uniaxialMaterial, "Steel01", steel.fy, steel.E, steel.hardening)
-            tag = self._add(ops.section, "Fiber", "-GJ", shear * torsion)
-            for inner, outer in pairwise(np.linspace(*section.radii, RINGS[section.shape] + 1)):
-                ring = (
-                    math.hypot(inner, outer)
-                    / math.sqrt(2)
-                    * np.exp(2j * np.pi * (np.arange(FIBRES_AROUND) + 0.5) / FIBRES_AROUND)
-                )
-                for place in ring.tolist():
-                    ops.fiber(place.real, place.imag, math.pi * (outer**2 - inner**2) / FIBRES_AROUND, material)
-        else:
-            tag = self._add(ops.section, "Elastic", steel.E, area, inertia, inertia, shear, torsion)
-        return self._add(ops.beamIntegration, "Lobatto", tag, 3)
-
-    def _bar(self, member, ends):
-        section = self.frame.sections[member.section]
-        length, area = math.dist(*(self.points[end] for end in ends)), section.properties[0]
-        hooks = sum(1 / self.frame.joints[name].axial for name in member.ends if name != "rigid")
-        modulus = 1 / (1 / self.frame.materials[section.material].E + hooks * area / length)
-        self._add(ops.element, "corotTruss", *ends, area, self._spring(modulus))
-
-    def _beam(self, member, ends):
-        start, chord = self.points[ends[0]], self.points[ends[1]] - self.points[ends[0]]
-        up = [1.0, 0.0, 0.0] if abs(chord[2]) > 0.99 * np.linalg.norm(chord) else [0.0, 0.0, 1.0]
-        axes = [*chord.tolist(), *np.cross(up, chord).tolist()]
-        first, last = (self._joint(name, node, axes) for name, node in zip(member.ends, ends, strict=True))
-        along = np.linspace(0, 1, ELEMENTS[member.section] + 1)[1:-1]
-        inner = [self._node(start + s * chord + math.sin(math.pi * s) * np.array(member.bow)) for s in along]
-        transformation = self._add(ops.geomTransf, "Corotational", *up)
-        for pair in pairwise([first, *inner, last]):
-            self._add(ops.element, "forceBeamColumn", *pair, transformation, self._integration[member.section])
-
-    def _joint(self, name, node, axes):
-        """The node at which the member itself begins."""
-        if name == "rigid":
-            return node
-        joint, twin = self.frame.joints[name], self._node(self.points[node])
-        ops.equalDOF(node, twin, 1, 2, 3)
-        springs = [self._spring(spring) for spring in (joint.torsion, joint.bend_y, joint.bend_z)]
-        self._add(ops.element, "zeroLength", node, twin, "-mat", *springs, "-dir", 4, 5, 6, "-orient", *axes)
-        return twin
-
-    def _support(self, support):
-        node = self.named[support.node]
-        if support.fix:
-            ops.fix(node, *(int(dof in support.fix) for dof in DOFS))
-        sprung = {axis: k for axis, dof in enumerate(DOFS, 1) if (k := getattr(support.springs, dof)) != "free"}
-        if sprung:
-            ground = self._node(self.points[node])
-            ops.fix(ground, 1, 1, 1, 1, 1, 1)
-            self._add(
-                ops.element, "zeroLength", ground, node, "-mat", *map(self._spring, sprung.values()), "-dir", *sprung
-            )
+_ITERATIONS = 15
+_CONSTANT_STEPS = 4
 
 
-def push(frame, step):
-    """Move the monitor by `step` mm at a time until the load falls, or stalls in the snap-back at the peak."""
-    began = time.perf_counter()
-    domain = Domain(frame)
-    steer = domain.named[frame.monitor.node], DOFS.index(frame.monitor.dof) + 1
+def start(frame, detail):
+    """Build the frame, apply its constant loads, and return it with the tag of its leading loads' pattern."""
+    domain = Domain(frame, detail)
     ops.constraints("Plain")
     ops.numberer("AMD")
     ops.system("SparseSYM")
-    ops.test("NormDispIncr", 1e-5, 15)
+    ops.test("NormDispIncr", 1e-5, _ITERATIONS if detail is FAST else 3 * _ITERATIONS)
     ops.algorithm("Newton")
-    ops.integrator("DisplacementControl", *steer, -step)
+    ops.integrator("LoadControl", 1 / _CONSTANT_STEPS)
     ops.analysis("Static")
-    loads, iterations, size, cuts = [0.0], 0, step, 0
-    while loads[-1] == max(loads) and cuts < 3:
-        failed = ops.analyze(1)
+    if constant := domain.loads(constant=True):
+        domain.add_pattern(constant)
+        raise_load(1.0, _CONSTANT_STEPS)
+        ops.loadConst("-time", 0.0)
+    return domain, domain.add_pattern(domain.loads(constant=False))
+
+
+def take_step(*arguments):
+    """One step, by Newton's method and then by sturdier ones. Returns whether it converged."""
+    for algorithm in (["Newton"], ["NewtonLineSearch"], ["KrylovNewton"]):
+        ops.algorithm(*algorithm)
+        if not ops.analyze(1, *arguments):
+            return True
+    return False
+
+
+def raise_load(to, steps):
+    size = longest = (to - ops.getTime()) / steps
+    while (left := to - ops.getTime()) > 1e-9 * to:
+        ops.integrator("LoadControl", min(size, left))
+        size = min(2 * size, longest) if take_step() else size / 4
+        if size < 1e-4 * longest:
+            raise RuntimeError(f"OpenSees found no equilibrium beyond {ops.getTime():.5g} of {to:g}")
+    ops.algorithm("Newton")
+
+
+def refuse_sliding(domain):
+    """The peer's feet grip elastically, so its answer holds only while friction would have held them."""
+    for name, (bearing, grip, friction) in domain.feet.items():
+        if np.hypot(*ops.eleForce(grip)[:2]) > friction * max(ops.eleForce(bearing)[2], 0.0) + 1.0:
+            raise NotImplementedError(f"the foot at {name} would slide, and the peer's feet do not")
+
+
+def push(frame, step, detail=FAST):
+    """Move the monitor by `step` mm at a time until the load falls, or stalls in the snap-back at the peak."""
+    began = time.perf_counter()
+    domain, pattern = start(frame, detail)
+    steer = domain.named[frame.monitor.node], DOFS.index(frame.monitor.dof) + 1
+    ops.integrator("DisplacementControl", *steer, -step)
+    loads, moves, iterations, size, cuts = [0.0], [ops.nodeDisp(*steer)], 0, step, 0
+    while loads[-1] == max(loads) and cuts < (3 if detail is FAST else 6):
+        failed = ops.analyze(1) if detail is FAST else not take_step()
         iterations += ops.testIter()
         if failed:
             size, cuts = size / 3, cuts + 1
             ops.integrator("DisplacementControl", *steer, -size)
         else:
-            loads.append(ops.getLoadFactor(1))
+            loads.append(ops.getLoadFactor(pattern))
+            moves.append(ops.nodeDisp(*steer))
+            refuse_sliding(domain)
     return {
         "peak": max(loads),
+        "passed_peak": loads[-1] < max(loads),
+        "curve": [[move, load] for move, load in zip(moves, loads, strict=True)],
         "iterations": iterations,
         "equations": ops.systemSize(),
         "seconds": time.perf_counter() - began,
     }
+
+
+def forces_at(frame, load_factor, detail=FINE, steps=10):
+    """The state under the constant loads and `load_factor` times the leading ones, in N and mm.
+
+    `members` has, by id, the axial force at mid-length (tension is positive) and the largest resultant bending
+    moment. `feet` has what the ground puts on each baseplate with friction, by its node, as Fx, Fy and Fz.
+    """
+    domain, _ = start(frame, detail)
+    raise_load(load_factor, steps)
+    refuse_sliding(domain)
+    members = {}
+    for member in frame.members:
+        own = [piece for piece in domain.pieces if piece.part == member.id and ops.eleType(piece.tag)[:4] != "Zero"]
+        forces = np.array([ops.eleResponse(piece.tag, "basicForce") for piece in own])
+        moments = np.hypot(forces[:, 1:3], forces[:, 3:5]) if member.type == "beam" else np.zeros(1)
+        members[member.id] = {"axial": float(forces[:, 0].mean()), "moment": float(moments.max())}
+    feet = {
+        name: np.add(ops.eleForce(bearing)[:3], ops.eleForce(grip)[:3]).tolist()
+        for name, (bearing, grip, _) in domain.feet.items()
+    }
+    return {"members": members, "feet": feet}
