@@ -8,16 +8,19 @@ import numpy as np
 
 from falsework.errors import InputError, SolverError
 from falsework.mesh.build import build_mesh
+from falsework.model.tower import Tower
 from falsework.reading.files import Source, load
 from falsework.reading.memory import require_memory
+from falsework.results.forces import ForceLog
 from falsework.results.free_body import OVERTURNING
 from falsework.results.recorder import Recorder
 from falsework.results.result import Result
 from falsework.results.summary import Ending, summarise
+from falsework.results.wording import AT_RESISTANCE
 from falsework.solver.linear import Buckling, LinearModel
 from falsework.solver.stepper import Stepper
 
-Until = Literal["peak", "collapse"]
+Until = Literal["limit", "peak", "collapse"]
 
 # Kinetic energy over external work.
 _RUNAWAY = 0.001  # a damaged structure has passed its peak
@@ -51,7 +54,8 @@ def analyse(model: Source, until: Until = "collapse", observer: Callable[[Progre
     model
         A model, a built-in name or a file.
     until
-        "collapse" goes on to the unavoidable-collapse state, which the indices need.
+        "collapse" goes on to the unavoidable-collapse state, which the indices need. "limit" ends at the peak, or
+        where a joint, bar or spring first reaches its resistance.
     observer
         Called after every step.
 
@@ -60,13 +64,15 @@ def analyse(model: Source, until: Until = "collapse", observer: Callable[[Progre
     InputError
         For a bad model, a mechanism included.
     """
-    if until not in ("peak", "collapse"):
-        raise InputError(f'until: should be "peak" or "collapse" (got {until!r})')
+    if until not in ("limit", "peak", "collapse"):
+        raise InputError(f'until: should be "limit", "peak" or "collapse" (got {until!r})')
     began, model = time.perf_counter(), load(model)
     require_memory(model, model.name)
     stepper = Stepper(build_mesh(model.to_frame()))
     recorder = Recorder(stepper)
-    judge, ending = _Judge(recorder, until), None
+    design_load = model.design_load_factor if isinstance(model, Tower) else model.analysis.design_load_factor
+    forces = ForceLog(stepper, design_load, to_limit=until == "limit")
+    judge, ending = _Judge(recorder, "peak" if until == "limit" else until), None
     while ending is None:
         try:
             stepper.advance()
@@ -74,10 +80,11 @@ def analyse(model: Source, until: Until = "collapse", observer: Callable[[Progre
             ending = Ending("solver_failed", str(error))
             break
         recorder.record()
-        ending = judge.ending()
+        forces.record()
+        ending = judge.ending() or (Ending("survived", AT_RESISTANCE) if forces.at_limit else None)
         if observer:
             observer(_progress(recorder))
-    arrays = recorder.arrays()
+    arrays = recorder.arrays() | forces.arrays(ending.status in ("collapsed", "peak"), ending.reason == "the last load")
     summary = summarise(model, recorder, arrays, ending)
     return Result(model, summary | {"seconds": time.perf_counter() - began}, arrays)
 

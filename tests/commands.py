@@ -16,6 +16,7 @@ TINY = 'extends = "A2"\ngeometry = { bays_x = [1200], bays_y = [1500], lifts = [
 CALLS = {
     "run": "run tiny.toml -o tiny.h5",
     "check": "check tiny.toml --no-draw",
+    "assess": "assess tiny.toml --set design={pressure=0.01,combinations.a.pressure=1} --workers 1 -o assess",
     "report": "report tiny.h5",
     "export": "export tiny.h5 -o tiny.csv",
     "validate": "validate",

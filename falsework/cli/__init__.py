@@ -31,6 +31,7 @@ _COMMANDS = {
     "run": "run",
     "new": "new",
     "check": "check",
+    "assess": "assess",
     "report": "report",
     "export": "export",
     "validate": "validate",

@@ -72,7 +72,9 @@ def plot_on_plan(
     """
     lines = grid or _lines_through(plan)
     index = np.column_stack([np.abs(plan[:, axis, None] - lines[axis]).argmin(axis=1) for axis in (0, 1)])
-    room = np.array([_WIDTH, _TALLEST]) if axes is None else axes.bbox.size * 72 / axes.figure.dpi * [0.8, 0.9]
+    room = (
+        np.array([_WIDTH, _TALLEST]) if axes is None else np.array(axes.bbox.size) * 72 / axes.figure.dpi * [0.8, 0.9]
+    )
 
     def pitch(places: Any) -> tuple[float, float]:
         """The least gap between two lines, and the points that it would take on the page."""
@@ -88,7 +90,14 @@ def plot_on_plan(
     axes = canvas(axes, 1.0 + max(depth, 90.0) / 72)
     across, scale = min(0.96 * points, _LARGEST_DOT), Normalize(min(values.min(), 0.0), max(values.max(), 1e-9))
     dots = axes.scatter(
-        *places.T, max(across, 2.0) ** 2, values, cmap="Blues", norm=scale, edgecolors=INK, linewidths=0.5
+        places[:, 0],
+        places[:, 1],
+        max(across, 2.0) ** 2,
+        values,
+        cmap="Blues",
+        norm=scale,
+        edgecolors=INK,
+        linewidths=0.5,
     )
     if points >= _LEAST_DOT:
         for (x, y), value, text in zip(places, values, labels, strict=True):

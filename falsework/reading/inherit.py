@@ -17,7 +17,8 @@ from falsework.reading.measured import overlay_measured
 
 def with_parents(fields: Mapping[str, Any]) -> Data:
     """The tables of `fields["extends"]`, which is a name, a file, a model or a list of them, under the other fields."""
-    parents, inherited = fields["extends"], {}
+    parents = fields["extends"]
+    inherited: Data = {}
     for parent in parents if isinstance(parents, list | tuple) else [parents]:
         if isinstance(parent, Tower | Frame):
             inherited = overlay(inherited, to_data(parent))

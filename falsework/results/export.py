@@ -15,7 +15,8 @@ _WRITERS = {".csv": write_csv, ".xlsx": write_excel, ".vtkhdf": write_vtkhdf}
 def export(result: Result | str | os.PathLike[str], path: str | os.PathLike[str], table: str | None = None) -> None:
     """Write a result, or a result file, as ``.csv``, ``.xlsx`` or ``.vtkhdf``, by the suffix of `path`.
 
-    A CSV file holds one `table`: history (the default), summary, levels, failures, hinges, parts or reactions.
+    A CSV file holds one `table`: history (the default), summary, levels, failures, hinges, parts or reactions;
+    or, in kN and m, members, ends, joints, deck or feet.
     """
     target = Path(path)
     suffix = target.suffix.lower()

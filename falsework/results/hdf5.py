@@ -10,11 +10,11 @@ import numpy as np
 
 from falsework.errors import InputError
 from falsework.results.atomic import replacing
-from falsework.results.schema import ADDED_IN_2, DATASETS, FORMAT_VERSION
+from falsework.results.schema import ADDED_IN_2, DATASETS, FORMAT_VERSION, IDS, LABELS
 from falsework.version import __version__
 
 _COMPRESS_FROM = 1_000_000  # bytes; smaller datasets are quicker left alone
-_FIXED_SIZES = {"plan_axis": 2}
+_FIXED_SIZES = {"plan_axis": 2} | {dimension: len(labels) for dimension, labels in LABELS.items()}
 
 
 def write_file(path: Path, model_text: str, summary: dict[str, Any], arrays: dict[str, Any]) -> None:
@@ -33,15 +33,19 @@ def write_file(path: Path, model_text: str, summary: dict[str, Any], arrays: dic
             dataset = file.create_dataset(name, data=values, **options)
             dataset.attrs["units"] = units
             for axis, dimension in enumerate(dimensions):
-                dataset.dims[axis].attach_scale(_scale(file, dimension, values.shape[axis]))
+                dataset.dims[axis].attach_scale(_scale(file, dimension, values.shape[axis], arrays))
                 dataset.dims[axis].label = dimension
     with replacing(path) as draft:
         draft.write_bytes(image.getbuffer())
 
 
-def _scale(file: h5py.File, dimension: str, size: int) -> h5py.Dataset:
+def _scale(file: h5py.File, dimension: str, size: int, arrays: dict[str, Any]) -> h5py.Dataset:
     if dimension not in file:
-        scale = file.create_dataset(dimension, data=np.arange(size) + (dimension == "level"))
+        if dimension in IDS or dimension in LABELS:
+            names = np.array(arrays[IDS[dimension]] if dimension in IDS else LABELS[dimension], object)
+            scale = file.create_dataset(dimension, data=names, dtype=h5py.string_dtype())
+        else:
+            scale = file.create_dataset(dimension, data=np.arange(size) + (dimension == "level"))
         scale.attrs["units"] = "1"
         scale.make_scale(dimension)
         scale.dims[0].label = dimension

@@ -14,6 +14,9 @@ from falsework.results.schema import DATASETS, LEVEL_ENERGIES, PART_ENERGIES
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
+
+    from falsework.results.force_tables import Forces
 
 
 class Result:
@@ -34,9 +37,27 @@ class Result:
         return f"<Result {self.summary['name']!r}: {self.summary['status']}>"
 
     def _repr_html_(self) -> str:
-        from falsework.report.document import notebook_card
+        return _notebook().card(self)
 
-        return notebook_card(self)
+    def plot(self, kind: str | None = None, axes: "Axes | None" = None, **options: Any) -> Any:
+        """Draw the load path and the deformed shape, and return the figure.
+
+        `kind` names one figure in their place, such as "leg_loads" or "energies", and then its axes are returned.
+        """
+        return _notebook().plot(self, kind, axes, **options)
+
+    def forces(self, at: str = "peak") -> "Forces":
+        """Tables of the forces in members, joints and supports, at the "peak" or at the "design" load."""
+        from falsework.results.force_tables import forces_at
+
+        return forces_at(self, at)
+
+    @property
+    def reactions(self) -> "pd.DataFrame":
+        """A row for each leg, or each support node of a frame: what the ground puts on it at `loaded_step`."""
+        from falsework.results.force_tables import reactions_at
+
+        return reactions_at(self, self.loaded_step)
 
     @cached_property
     def model(self) -> Model:
@@ -107,6 +128,13 @@ def read(path: str | os.PathLike[str]) -> Result:
         require_unlocked(Path(path))
         note_input(Path(path))
     return Result(*read_file(Path(path)))
+
+
+def _notebook() -> Any:
+    """A result shows itself, so this is the one place where results reach for the drawing code."""
+    from falsework.report import notebook
+
+    return notebook
 
 
 def _table(columns: dict[Any, Any]) -> "pd.DataFrame":

@@ -12,10 +12,12 @@ from falsework.model.tower import Tower
 from falsework.model.units import GRAVITY, TONNES_PER_MM3
 from falsework.reading.doubts import model_warnings
 from falsework.reading.files import Model
+from falsework.results.assumed import assumed_parts
 from falsework.results.contacts import contact_warnings, loaded_step, reactions
 from falsework.results.free_body import OVERTURNING, SLIDING
 from falsework.results.governing import governing_part
 from falsework.results.recorder import Recorder
+from falsework.results.wording import AT_RESISTANCE
 
 _BALANCE_LIMIT = 0.01
 _DECK_BEND = 0.1  # rad
@@ -58,6 +60,9 @@ def summarise(model: Model, recorder: Recorder, arrays: dict[str, Any], ending: 
             f"the deck bends through {bend:.2g} rad, and a real one may break first; check its stiffness and strength"
         )
     escaped = ending.reason in (OVERTURNING, SLIDING) and not recorder.failures.rows
+    governing = governing_part(arrays, recorder.failures.rows, step or 0) if fell and not escaped else None
+    if ending.reason == AT_RESISTANCE:
+        governing = str(arrays["parts/id"][np.nanargmin(arrays["parts/resistance_reached"])])
     return {
         "name": model.name,
         "kind": model.kind,
@@ -68,13 +73,14 @@ def summarise(model: Model, recorder: Recorder, arrays: dict[str, Any], ending: 
         **_damage(recorder, arrays, ending),
         "n_total": recorder.parts.element_count or None,
         "failures": recorder.failures.rows,
-        "governing": governing_part(arrays, recorder.failures.rows, step or 0) if fell and not escaped else None,
+        "governing": governing,
         **reactions(model, frame, arrays, step),
         "energy_residual": residual,
         "equilibrium_error": float(arrays["equilibrium_error"].max()),
         "equations": stepper.equations,
         "steps": stepper.steps,
         "iterations": stepper.iterations,
+        "assumed_parts": assumed_parts(model),
         "warnings": warnings,
     }
 

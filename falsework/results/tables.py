@@ -1,4 +1,7 @@
-"""A result as flat tables, in N, mm, s and rad, and those tables as CSV and Excel files."""
+"""A result as flat tables, and those tables as CSV and Excel files.
+
+The tables of forces are in kN and m, and say so in their headings. The others are in N, mm, s and rad.
+"""
 
 import gc
 import os
@@ -6,6 +9,7 @@ import re
 import sys
 import traceback
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +30,15 @@ _UNITS = {
     **dict.fromkeys(("x", "y", "z", "concrete_depth"), "mm"),
     **dict.fromkeys(("t_uc", "seconds"), "s"),
     "peak_pressure": "N/mm2",
+}
+# For each column of forces, its unit on site and how many N and mm make one.
+_SITE_UNITS = {
+    **dict.fromkeys(("N", "V", "Vy", "Vz", *_REACTIONS[:3], "shear", "max", "min"), ("kN", 1e3)),
+    **{f"{name}{end}": ("kN", 1e3) for name in ("tension", "compression") for end in ("", "_resistance")},
+    **dict.fromkeys(("vertical_load", "horizontal_load"), ("kN", 1e3)),
+    **{f"{name}{end}": ("kN m", 1e6) for name in ("T", "M", *_REACTIONS[3:]) for end in ("", "_resistance")},
+    **dict.fromkeys(("x", "y", "z", "length", "ux", "uy", "deflection"), ("m", 1e3)),
+    "bearing_pressure": ("kN/m2", 1e-3),
 }
 _FORMULA_STARTS = ("=", "+", "-", "@")
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -54,6 +67,22 @@ def _reactions(result: Result) -> pd.DataFrame:
     return pd.DataFrame(columns | {"step": step, "load_factor": arrays["load_factor"][step]} | forces)
 
 
+def in_site_units(table: pd.DataFrame) -> pd.DataFrame:
+    """The table in kN and m, with each unit in its heading."""
+    units = {column: _SITE_UNITS[column] for column in table.columns if column in _SITE_UNITS}
+    scaled = table.assign(**{column: table[column] / size for column, (_, size) in units.items()})
+    return scaled.rename(columns={column: f"{column} ({unit})" for column, (unit, _) in units.items()})
+
+
+def _forces(name: str, result: Result) -> pd.DataFrame:
+    """One of the tables of `Forces`, at the design load and then at the peak."""
+    states = {at: result.forces(at) for at in result.arrays["forces/name"]}
+    tables = {(at, forces.load_factor): getattr(forces, name) for at, forces in states.items()}
+    if not tables:
+        return pd.DataFrame(columns=["at", "load_factor"])
+    return in_site_units(pd.concat(tables, names=["at", "load_factor"]).reset_index())
+
+
 TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
     "summary": _summary,
     "history": lambda result: result.history.reset_index(),
@@ -62,6 +91,8 @@ TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
     "hinges": lambda result: result.hinges,
     "parts": lambda result: result.parts,
     "reactions": _reactions,
+    **{name: partial(_forces, name) for name in ("members", "ends", "joints", "deck")},
+    "feet": partial(_forces, "reactions"),
 }
 
 
@@ -89,11 +120,15 @@ def write_csv(result: Result, path: str | os.PathLike[str], table: str = "histor
 
 def write_excel(result: Result, path: str | os.PathLike[str]) -> None:
     """Write a workbook with a sheet for each of `TABLES`, and one of their columns' units."""
-    from openpyxl import Workbook
-
     tables = {name: build(result) for name, build in TABLES.items()}
     units = [(name, column, _unit(column)) for name, rows in tables.items() for column in rows.columns if _unit(column)]
-    tables["units"] = pd.DataFrame(units, columns=["sheet", "column", "unit"])
+    write_workbook(tables | {"units": pd.DataFrame(units, columns=["sheet", "column", "unit"])}, path)
+
+
+def write_workbook(tables: dict[str, pd.DataFrame], path: str | os.PathLike[str]) -> None:
+    """A sheet for each table, in which no text is a formula."""
+    from openpyxl import Workbook
+
     book = Workbook()
     book.remove(book.worksheets[0])
     for name, rows in tables.items():

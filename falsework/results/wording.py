@@ -3,6 +3,7 @@
 from typing import Any
 
 FAILURES_SHOWN = 5
+AT_RESISTANCE = "a part's resistance"
 NOT_A_CODE_CHECK = (
     "This is not a design-code check. The loads are those that the model reaches with the inputs as given. "
     "The program applies no partial factor to actions or to resistance, and none of its loads is a safe working load. "
@@ -21,7 +22,7 @@ def _count(number: int, noun: str) -> str:
 
 def still_rising(summary: dict[str, Any]) -> bool:
     """Whether the search for a peak ended without finding one."""
-    return summary["status"] == "survived" and summary["ended_by"] != "the last load"
+    return summary["status"] == "survived" and summary["ended_by"] not in ("the last load", AT_RESISTANCE)
 
 
 def fall_arrested(summary: dict[str, Any]) -> bool:
@@ -42,6 +43,8 @@ def verdict(summary: dict[str, Any]) -> str:
         )
     if still_rising(summary):
         return f"{name} shows no peak up to {reached}; the run ended at {summary['ended_by']}."
+    if summary["ended_by"] == AT_RESISTANCE:
+        return f"{name} stands at {reached}, where {summary['governing']} has reached its resistance."
     if status == "survived":
         count = len(summary["failures"])
         return f"{name} stands at {reached}" + (f", after {_count(count, 'failure')}." if count else ".")
@@ -50,6 +53,8 @@ def verdict(summary: dict[str, Any]) -> str:
         return f"{name} peaks at {peak}; the run ended at {summary['ended_by']}."
     if summary["ended_by"] == "overturning":
         return f"{name} overturns at {peak}."
+    if summary["ended_by"] == "sliding":
+        return f"{name} slides away at {peak}."
     if first is None or summary["ended_by"] == "the damage limit":
         return f"{name} reaches its damage limit at {peak}."
     elsewhere = f", but level {worst} takes the most damage" if worst not in (None, first) else ""
@@ -106,6 +111,7 @@ def facts(summary: dict[str, Any]) -> list[tuple[str, str]]:
         ("Depth of concrete", "concrete_depth", lambda value: f"{value / 1e3:.2f} m"),
         ("Total leading load", "peak_total_load", lambda value: f"{value / 1e3:.5g} kN"),
         ("Largest leg load", "peak_leg_load", lambda value: f"{value / 1e3:.4g} kN"),
+        ("Governing part", "governing", str),
         ("First yield", "first_yield_load_factor", lambda value: load_text(summary, value)),
         ("Damage at unavoidable collapse, D_uc", "D_uc", lambda value: f"{value / 1e6:.3g} kJ"),
         ("Damage at complete collapse, D_c", "D_c", lambda value: f"{value / 1e6:.4g} kJ"),
@@ -120,7 +126,7 @@ def facts(summary: dict[str, Any]) -> list[tuple[str, str]]:
         ("A fall was arrested by", "arrested_at", lambda value: f"level {value}"),
         ("Energy balance closed within", "energy_residual", lambda value: f"{value:.2%}"),
     )
-    return [(label, show(summary[key])) for label, key, show in rows if summary[key] is not None]
+    return [(label, show(summary[key])) for label, key, show in rows if summary.get(key) is not None]
 
 
 def first_failures(summary: dict[str, Any]) -> list[str]:

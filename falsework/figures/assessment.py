@@ -1,0 +1,150 @@
+"""The figures of an assessment: its loads, its leg loads, and how much of each part it uses."""
+
+from collections.abc import Iterator, Mapping
+from itertools import product
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+
+from falsework.figures.axes import GREY, INK, KILONEWTON, RED, canvas, colours, literal
+from falsework.figures.plan import MOST_COLUMNS, MOST_ROWS, load_figure, plot_on_plan, spaced
+from falsework.model.actions import UNIT_PRESSURE, Pour, Pressure
+from falsework.model.grid import grid_lines
+from falsework.model.tower import Tower
+from falsework.studies.assessment import Assessment
+
+_BANDS, _BAND_COLOURS = (0, 0.25, 0.5, 0.75, 0.9, 1.0), ("#c9d3dc", "#8fb4d0", "#3f88bd", "#f2c037", "#ee7f1b")
+_OVER = "#b3261e"
+
+
+def _edges(tower: Tower) -> Any:
+    """The deck's x range and y range."""
+    (xs, ys), (west, east, south, north) = grid_lines(tower.geometry), tower.deck.overhangs
+    return np.array([[-west, xs[-1] + east], [-south, ys[-1] + north]])
+
+
+def _zone(tower: Tower, action: Pressure | Pour) -> Any:
+    """The x range and y range that an action covers, in metres."""
+    edges = _edges(tower)
+    zone = np.array(
+        [np.clip(sorted(getattr(action, name, None) or edge), *edge) for name, edge in zip("xy", edges, strict=True)]
+    )
+    if isinstance(action, Pour):
+        axis = "xy".index(action.direction[1])
+        start, end = zone[axis][:: 1 if action.direction[0] == "+" else -1]
+        zone[axis] = sorted((start, start + action.reach * (end - start)))
+    return zone / 1e3
+
+
+def draw_loads(tower: Tower, sideways: Mapping[str, tuple[float, ...]]) -> Figure:
+    """The unfactored pressures in plan and in two sections. `sideways` has each horizontal load along x and along y."""
+    zones = {name: row for name, row in tower.actions.items() if isinstance(row, Pressure | Pour)}
+    edges, lines = _edges(tower) / 1e3, [np.array(axis) / 1e3 for axis in grid_lines(tower.geometry)]
+    width, depth = np.ptp(edges, axis=1)
+    plan_height = float(np.clip(4.4 * depth / width, 1.0, 2.3)) + 0.5
+    figure = Figure(figsize=(7.2, plan_height + 2.0), layout="constrained")
+    upper, lower = figure.subfigures(2, 1, squeeze=False, height_ratios=(plan_height, 2.0))[:, 0]
+    plan, sections = (
+        upper.subplots(),
+        lower.subplots(1, 2, sharey=True, width_ratios=(np.clip(width / depth, 0.6, 1.6), 1)),
+    )
+    cuts = [
+        np.unique([*edges[axis], *(end for row in zones.values() for end in _zone(tower, row)[axis])])
+        for axis in (0, 1)
+    ]
+    tops = [np.zeros(len(places) - 1) for places in cuts]
+    for (name, action), colour in zip(zones.items(), colours(len(zones)), strict=True):
+        zone, size = _zone(tower, action), action.pressure / UNIT_PRESSURE
+        label = f"{literal(name)}: {size:.4g} kN/m²" + (
+            f", poured to {action.direction}" if isinstance(action, Pour) else ""
+        )
+        plan.add_patch(Rectangle(zone[:, 0], *np.ptp(zone, axis=1), fc=(colour, 0.22), ec=colour, lw=1.2, label=label))
+        for axis, section in enumerate(sections):
+            middles = (cuts[axis][1:] + cuts[axis][:-1]) / 2
+            added = size * ((zone[axis, 0] < middles) & (middles < zone[axis, 1]))
+            section.bar(middles, added, np.diff(cuts[axis]), tops[axis], color=colour, alpha=0.55)
+            tops[axis] += added
+    legs = np.array([(lines[0][i], lines[1][j]) for i, j in tower.geometry.grid.values()])
+    plan.plot(*legs.T, "o", color=INK, markersize=2.5)
+    plan.set_aspect("equal")
+    plan.spines[:].set_visible(False)
+    plan.legend(loc="center left", bbox_to_anchor=(1.02, 0.5), fontsize=8, frameon=False)
+    scale = min(300 / width, 72 * (plan_height - 0.5) / depth)
+    for axis, ruler in enumerate((plan.xaxis, plan.yaxis)):
+        shown = spaced(lines[axis] * scale, (22.0, 11.0)[axis])
+        ruler.set_ticks(lines[axis][shown], [f"{'XY'[axis]}{index + 1}" for index in shown], fontsize=7.5)
+        _section(sections[axis], axis, lines[axis], float(max(map(max, tops))), sideways)
+    sections[0].set_ylabel("Pressure (kN/m²)", fontsize=9)
+    return figure
+
+
+def _section(axes: Axes, axis: int, legs: Any, top: float, sideways: Mapping[str, tuple[float, ...]]) -> None:
+    canvas(axes).set_xlabel(f"{'xy'[axis]} (m)", fontsize=9)
+    axes.axhline(0, color=INK, linewidth=1)
+    axes.plot(legs, np.full(len(legs), -0.05 * top), "^", color=INK, markersize=4)
+    axes.set_ylim(-0.1 * top, 1.08 * top)
+    axes.use_sticky_edges = False
+    if pushes := [f"↔ {literal(name)}: {sizes[axis] / KILONEWTON:.3g} kN" for name, sizes in sideways.items()]:
+        axes.set_title("\n".join(pushes), fontsize=8, color=RED, loc="left")
+
+
+def leg_load_plans(assessment: Assessment) -> Iterator[Figure]:
+    """The largest and least load of every leg, on as many figures as it takes to label them all."""
+    legs, grid = assessment.legs, assessment.model.geometry.grid
+    lines = [np.array(axis) / 1e3 for axis in grid_lines(assessment.model.geometry)]
+    at = np.array([grid[leg] for leg in legs.index])
+    blocks = [
+        np.array_split(np.arange(len(axis)), -(-len(axis) // most))
+        for axis, most in zip(lines, (MOST_COLUMNS, MOST_ROWS), strict=True)
+    ]
+    for columns, rows in product(*blocks):
+        if (chosen := np.isin(at[:, 0], columns) & np.isin(at[:, 1], rows)).any():
+            plan, loads = (
+                legs[["x", "y"]].to_numpy()[chosen] / 1e3,
+                legs[["max", "min"]].to_numpy()[chosen] / KILONEWTON,
+            )
+            labels = [f"{load_figure(most)}\n{load_figure(least)}" for most, least in loads]
+            yield plot_on_plan(plan, loads[:, 0], labels, "Largest leg load (kN)", grid=lines).figure  # type: ignore[misc]
+
+
+def draw_utilisation(assessment: Assessment) -> Figure:
+    """Two elevations. A member takes the colour of its section or its joints, and the most used lie in front."""
+    frame, members, joints = assessment.model.to_frame(), assessment.members, assessment.joints
+    use = members["utilisation"].dropna().to_dict()
+    for name, value in joints["utilisation"].dropna().items() if len(joints) else ():
+        member = str(name).rpartition("@")[0]
+        use[member] = max(use.get(member, 0.0), value)
+    places = {node.id: node.at for node in frame.nodes}
+    rated = sorted((member for member in frame.members if member.id in use), key=lambda member: use[member.id])
+    ends = np.array([[places[node] for node in member.nodes] for member in rated]) / 1e3
+    x, y, z = np.ptp(ends.reshape(-1, 3), axis=0) + 0.6
+    is_long = x + y > 4 * z
+    height = min(5.6 * z / max(x, y), 2.2) * 2 + 1.1 if is_long else min(5.6 * z / (x + y), 2.8) + 0.6
+    figure = Figure(figsize=(7.2, height), layout="constrained")
+    panels = figure.subplots(2, 1) if is_long else figure.subplots(1, 2, width_ratios=(x, y), sharey=True)
+    palette = ListedColormap(_BAND_COLOURS).with_extremes(over=_OVER)
+    for axis, axes in enumerate(panels):
+        shown = {view.round(2).tobytes(): row for row, view in enumerate(ends[:, :, [axis, 2]])}  # the last in front
+        rows = sorted(shown.values())
+        values = np.array([use[rated[row].id] for row in rows])
+        norm = BoundaryNorm(_BANDS, palette.N)
+        drawn = LineCollection(
+            ends[rows][:, :, [axis, 2]], array=values, cmap=palette, norm=norm, linewidths=1 + 1.5 * values.clip(0, 1)
+        )
+        axes.add_collection(drawn)
+        axes.autoscale_view()
+        axes.set_aspect("equal")
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.spines[["left", "bottom"]].set_color(GREY)
+        lines = np.array(grid_lines(assessment.model.geometry)[axis]) / 1e3
+        ticks = spaced(lines * 380 / (max(x, y) if is_long else max(x + y, 2 * z)), 22.0)
+        axes.set_xticks(lines[ticks], [f"{'XY'[axis]}{index + 1}" for index in ticks])
+        axes.tick_params(labelsize=8)
+    panels[0].set_ylabel("Height (m)", fontsize=9)
+    figure.colorbar(drawn, ax=panels, label="Utilisation", extend="max", fraction=0.04).ax.tick_params(labelsize=8)
+    return figure

@@ -1,0 +1,137 @@
+"""The jobs of an assessment. Each takes a `Case`, and returns plain data."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from falsework.analysis import analyse
+from falsework.model.frame import Frame
+from falsework.results.free_body import OVERTURNING, SLIDING
+from falsework.results.result import Result
+from falsework.studies.assess_cases import Case, combined_frame, pushed_frame
+from falsework.studies.assess_statics import rigid_stability, total_force
+
+Data = dict[str, Any]
+COLLAPSE, RESISTANCE = "collapse", "resistance"
+KEPT = {
+    "members": ("tension", "compression", "V", "M", "utilisation"),
+    "joints": ("N", "V", "M", "utilisation"),
+    "reactions": ("Fz", "shear", "bearing_pressure"),
+    "deck": ("deflection",),
+}
+_SAME_LOAD = 1e-3
+_NO_DAMAGE = 1e-6  # of the external work
+
+
+def execute(job: tuple[str, Case]) -> Data:
+    """Run a job of one of the kinds in `_JOBS`."""
+    kind, case = job
+    return _JOBS[kind](case, combined_frame(case))
+
+
+def _statics(case: Case, frame: Frame) -> Data:
+    if not case.horizontal:
+        return dict.fromkeys((OVERTURNING, SLIDING))
+    factors = rigid_stability(pushed_frame(case, frame))._asdict()
+    return {mode: factor if math.isfinite(factor) else None for mode, factor in factors.items()}
+
+
+def _to_limit(case: Case, frame: Frame) -> Data:
+    """Raise every load but self-weight to the first limit."""
+    loaded = any(not load.constant for load in (*frame.loads, *frame.member_loads))
+    pressed = total_force(frame, leading=True)
+    # With nothing to raise, or only what a held deck takes itself, it is enough that the tower stands.
+    bounded = not loaded or (case.tower.deck.restraint == "held" and not frame.member_loads and not pressed[2])
+    if bounded:
+        analysis = frame.analysis.model_copy(update={"max_load_factor": 1.0})
+        frame = frame.model_copy(update={"analysis": analysis})
+    result = analyse(frame, "limit")
+    weight = total_force(frame, leading=False)
+    totals = {"vertical_load": -float(pressed[2] + weight[2]), "horizontal_load": float(np.hypot(*pressed[:2]))}
+    return _ending(result) | _limit(result, bool(frame.events)) | totals | _forces(result) | _statics(case, frame)
+
+
+def _pushed(case: Case, frame: Frame) -> Data:
+    """Raise the horizontal loads alone."""
+    result = analyse(pushed_frame(case, frame), "limit")
+    return _ending(result) | _limit(result, False)
+
+
+def _to_collapse(case: Case, frame: Frame) -> Data:
+    result = analyse(frame)
+    return _ending(result) | {key: result.summary[key] for key in ("peak_load_factor", "I_R", "collapse_level")}
+
+
+def _after_loss(case: Case, frame: Frame) -> Data:
+    """The loss happens at a factor of 1, and the ramp goes on only once the tower is at rest again."""
+    result = analyse(frame, "peak")
+    summary, reached = result.summary, float(result.arrays["load_factor"].max())
+    others = [row for row in summary["failures"] if row["cause"] not in ("removed", "detached")]
+    return _ending(result) | {
+        "stands": reached > 1,
+        "factor": reached if reached > 1 else None,
+        "further_failures": sum(row["load_factor"] <= 1 for row in others),
+        "governing": summary["governing"],
+    }
+
+
+_JOBS = {"statics": _statics, "limit": _to_limit, "pushed": _pushed, "collapse": _to_collapse, "loss": _after_loss}
+
+
+def _ending(result: Result) -> Data:
+    return {key: result.summary[key] for key in ("status", "ended_by", "warnings")}
+
+
+def _limit(result: Result, has_events: bool) -> Data:
+    """The first limit's factor, mode and part. `reserve` is the least that strength could add to a tipping factor."""
+    summary, arrays = result.summary, result.arrays
+    if summary["status"] == "solver_failed":
+        return dict.fromkeys(("factor", "mode", "governing", "first_yield"))
+    peak, reached = summary["peak_load_factor"], arrays["parts/resistance_reached"]
+    at_peak = {name: arrays[f"forces/{name}"][-1] for name in ("step_number", "utilisation", "support_utilisation")}
+    steel = np.fmax(at_peak["utilisation"], np.fmax(*arrays["forces/joint_utilisation"][-1].T))
+    use = np.nan_to_num(np.concatenate([steel, at_peak["support_utilisation"]]))
+    most_used = str(arrays["parts/id"][np.argmax(use >= (1 - 1e-4) * use.max())])
+    work = np.abs(arrays["energy/external_work"]).max()
+    whole = arrays["energy/damage"][at_peak["step_number"]] <= _NO_DAMAGE * work or has_events
+
+    if not np.isnan(reached).all() and (peak is None or np.nanmin(reached) < (1 - _SAME_LOAD) * peak):
+        factor, mode, part = float(np.nanmin(reached)), RESISTANCE, str(arrays["parts/id"][np.nanargmin(reached)])
+    elif summary["ended_by"] in (OVERTURNING, SLIDING) and whole and summary["governing"] is None:
+        factor, mode, part = peak, summary["ended_by"], None
+    elif summary["ended_by"] == "the last load":
+        factor, mode, part = None, None, None
+    else:  # one that moves far without a peak counts as collapsed where the run ended
+        factor = summary["final_load_factor"] if peak is None else peak
+        mode, part = COLLAPSE, summary["governing"] or most_used
+    if has_events and factor is not None and abs(factor - 1) <= _SAME_LOAD:
+        factor = 0.0  # it fell in the event, so no load is known that it would have carried through it
+    yielded = summary["first_yield_load_factor"]
+    return {
+        "factor": factor,
+        "mode": mode,
+        "governing": part,
+        "first_yield": yielded if yielded is not None and factor is not None and yielded < factor else None,
+        "most_used": [most_used, float(use.max())],
+    }
+
+
+def _forces(result: Result) -> Data:
+    """At the design load; or, if the tower did not carry that, at the most that it did."""
+    if result.summary["status"] == "solver_failed":
+        return {"forces": None}
+    forces = result.forces("design" if "design" in result.arrays["forces/name"] else "peak")
+    tables = {name: _plain(getattr(forces, name), columns) for name, columns in KEPT.items()}
+    return {"forces": {"load_factor": forces.load_factor, **tables}}
+
+
+def _plain(table: pd.DataFrame, columns: tuple[str, ...]) -> Data:
+    kinds = next((table[name].tolist() for name in ("type", "joint") if name in table), None)
+    rows = table[list(columns)].to_numpy(float).tolist()
+    return {
+        "ids": table.index.tolist(),
+        "kinds": kinds,
+        "rows": [[None if math.isnan(value) else float(f"{value:.6g}") for value in row] for row in rows],
+    }

@@ -1,0 +1,204 @@
+"""Which runs an assessment makes, and what each combination's runs amount to."""
+
+import math
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from falsework.model.actions import Pour
+from falsework.model.design import SELF_WEIGHT
+from falsework.model.grid import grid_lines
+from falsework.model.tower import Tower
+from falsework.results.free_body import OVERTURNING, SLIDING
+from falsework.running.executor import Executor
+from falsework.running.identity import fingerprint
+from falsework.studies.assess_cases import DIRECTIONS, Case
+from falsework.studies.assess_rules import Plan
+from falsework.studies.assess_runs import COLLAPSE, RESISTANCE, Data, execute
+
+AXES, DIAGONALS = list(DIRECTIONS)[:4], list(DIRECTIONS)[4:]
+STABILITY = (OVERTURNING, SLIDING)
+GAVE_UP = ("solver_failed", "error")
+_COULD_GOVERN = 3.0  # times the margin: a rigid body's factor below this is checked by a run
+_TIE = 1e-4  # of directions that tie by symmetry, rounding should not choose
+
+
+class Trial(NamedTuple):
+    """One job. `kind` is limit, pushed, statics, collapse or loss."""
+
+    kind: str
+    combination: str
+    direction: str
+    front: float = 1.0
+    lost: str | None = None
+    jack: tuple[str, float] | None = None  # a key of `geometry`, and the length tried
+
+
+class Limit(NamedTuple):
+    factor: float
+    mode: str
+    governing: str | None
+    trial: Trial
+
+
+class Runner:
+    """Runs trials through the executor, and keeps every outcome in `done`."""
+
+    def __init__(self, executor: Executor, store: Path | None) -> None:
+        self._executor, self._store = executor, store
+        self.done: dict[Trial, Data] = {}
+
+    def run(self, cases: dict[Trial, Case]) -> dict[Trial, Data]:
+        keys = {trial: f"{trial.kind}-{fingerprint(trial)}" for trial in cases if trial not in self.done}
+        jobs = {key: (trial.kind, cases[trial]) for trial, key in keys.items()}
+        outcomes = self._executor.run(execute, jobs, self._store) if jobs else {}
+        for trial, key in keys.items():
+            value, error = outcomes[key]
+            self.done[trial] = value if error is None else {"status": "error", "ended_by": error, "warnings": []}
+        return {trial: self.done[trial] for trial in cases}
+
+
+def least(limits: Iterable[Limit]) -> Limit | None:
+    listed = list(limits)
+    lowest = min((limit.factor for limit in listed), default=math.inf)
+    first = next((limit for limit in listed if limit.factor <= lowest * (1 + _TIE)), None)
+    return first and first._replace(factor=lowest)
+
+
+class Trials:
+    """Every combination of a plan, run in each direction that could govern."""
+
+    def __init__(self, plan: Plan, runner: Runner, jack: tuple[str, float] | None = None) -> None:
+        self.plan, self._runner, self._jack = plan, runner, jack
+        self.runs: dict[Trial, Data] = {}
+        names = list(plan.combinations)
+        turning = [name for name in names if self.case(Trial("limit", name, "+x")).turns]
+        self._run(Trial("limit", name, way) for name in names for way in (AXES if name in turning else AXES[:1]))
+        self._run(trial for name in names for trial in self._second_round(name, name in turning))
+        self._run(trial for name in names for trial in self._pushes(name))
+
+    def case(self, trial: Trial) -> Case:
+        return Case(self.plan.tower, self.plan.combinations[trial.combination], trial.direction, trial.front)
+
+    def _run(self, trials: Iterable[Trial]) -> None:
+        self.runs |= self._runner.run({trial._replace(jack=self._jack): self.case(trial) for trial in trials})
+
+    def _of(self, name: str, *kinds: str) -> dict[Trial, Data]:
+        """The combination's runs of these kinds that finished."""
+        return {
+            trial: run
+            for trial, run in self.runs.items()
+            if trial.combination == name and trial.kind in kinds and run.get("status") not in GAVE_UP
+        }
+
+    def _second_round(self, name: str, turns: bool) -> Iterator[Trial]:
+        """The diagonal between the worse way along x and the worse along y; and a pour while it is under way."""
+        limits = list(self.limits(name))
+        worst = [least(limit for limit in limits if axis in limit.trial.direction) for axis in "xy"]
+        case = self.case(Trial("limit", name, "+x"))
+        if turns and worst[0] and worst[1]:
+            diagonal = worst[0].trial.direction + worst[1].trial.direction
+            yield Trial("limit", name, diagonal)
+            yield from (Trial("statics", name, way) for way in DIAGONALS if way != diagonal and case.horizontal)
+        pours = [action for key in case.factors if isinstance(action := case.tower.actions.get(key), Pour)]
+        if overall := least(limits):
+            for pour in pours:
+                for front, way in _fronts(case.tower, pour, overall.trial.direction):
+                    yield Trial("limit", name, way if turns else AXES[0], front)
+
+    def _pushes(self, name: str) -> Iterator[Trial]:
+        """A tower that sways tips before a rigid body would, so the worst case of statics is also run."""
+        rigid = least(limit for mode in STABILITY for limit in self._rigid(name, mode))
+        margin = least(self.limits(name))
+        if rigid and margin and 0 < rigid.factor < _COULD_GOVERN * margin.factor:
+            done = rigid.trial.kind == "limit" and self._only_horizontal(name)
+            yield from [] if done else [rigid.trial._replace(kind="pushed")]
+
+    def _only_horizontal(self, name: str) -> bool:
+        case = self.case(Trial("limit", name, "+x"))
+        return set(case.factors) <= {SELF_WEIGHT, *case.horizontal}
+
+    def limits(self, name: str) -> Iterator[Limit]:
+        """The first limit of each run in which all the loads rise. Those of strength bear the material factor."""
+        material = self.plan.material_factor
+        for trial, run in self._of(name, "limit").items():
+            if run["factor"] is None:
+                continue
+            part, use = run["most_used"]
+            if run["mode"] in (COLLAPSE, RESISTANCE):
+                yield Limit(run["factor"] / material, run["mode"], run["governing"], trial)
+            elif use * material > 1:  # it tipped first, but only because its steel was not factored down
+                yield Limit(run["factor"] / (min(use, 1.0) * material), RESISTANCE, part, trial)
+            else:
+                yield Limit(run["factor"], run["mode"], None, trial)
+
+    def _rigid(self, name: str, mode: str) -> list[Limit]:
+        runs = self._of(name, "limit", "statics").items()
+        return [Limit(run[mode], mode, None, trial) for trial, run in runs if run[mode] is not None]
+
+    def stability(self, name: str, mode: str) -> tuple[Limit | None, str | None]:
+        """The least factor on the horizontal loads alone for this mode, and whether "analysis" or "statics" gave it."""
+        kinds = ("pushed", "limit") if self._only_horizontal(name) else ("pushed",)
+        runs = self._of(name, *kinds).items()
+        seen = [Limit(run["factor"], mode, None, trial) for trial, run in runs if run["mode"] == mode]
+        worst, analysed = least([*seen, *self._rigid(name, mode)]), least(seen)
+        if worst is None:
+            return None, None
+        return worst, "analysis" if analysed and analysed.factor <= worst.factor else "statics"
+
+    def worst(self, name: str) -> Limit | None:
+        """The least of the three factors."""
+        others = (self.stability(name, mode)[0] for mode in STABILITY)
+        return least([*self.limits(name), *(limit for limit in others if limit)])
+
+    @property
+    def overall(self) -> Limit | None:
+        return least(limit for name in self.plan.combinations if (limit := self.worst(name)))
+
+    @property
+    def verdict(self) -> str:
+        if any(run.get("status") in GAVE_UP for run in self.runs.values()):
+            return "unknown"
+        return "fail" if (overall := self.overall) and overall.factor < 1 else "pass"
+
+    def heaviest(self) -> Trial | None:
+        """The worst trial of the combination with the most vertical load."""
+        names = [name for name in self.plan.combinations if least(self.limits(name))]
+        loads = {name: max(run["vertical_load"] for run in self._of(name, "limit").values()) for name in names}
+        worst = least(
+            limit for name in names if loads[name] >= (1 - _TIE) * max(loads.values()) for limit in self.limits(name)
+        )
+        return worst and worst.trial
+
+    def summary(self, name: str) -> dict[str, Any]:
+        margin, worst, runs = least(self.limits(name)), self.worst(name), self._of(name, "limit")
+        stability = {mode: self.stability(name, mode) for mode in STABILITY}
+        return {
+            "margin": margin and margin.factor,
+            **{mode: limit and limit.factor for mode, (limit, _) in stability.items()},
+            **described(worst),
+            "first_yield": margin and runs[margin.trial]["first_yield"],
+            "found_by": {mode: method for mode, (_, method) in stability.items()},
+            "factors": dict(self.plan.combinations[name]),
+            **{
+                key: max((run[key] for run in runs.values()), default=None)
+                for key in ("vertical_load", "horizontal_load")
+            },
+        }
+
+
+def described(limit: Limit | None) -> dict[str, Any]:
+    if limit is None:
+        return dict.fromkeys(("mode", "governing", "direction", "front"))
+    front = limit.trial.front if limit.trial.front < 1 else None
+    return {"mode": limit.mode, "governing": limit.governing, "direction": limit.trial.direction, "front": front}
+
+
+def _fronts(tower: Tower, pour: Pour, worst: str) -> list[tuple[float, str]]:
+    """The overhang and the first bay alone, leaning towards their load; and half the pour, leaning the worst way."""
+    axis, forward = "xy".index(pour.direction[1]), pour.direction[0] == "+"
+    lines, (near, far) = grid_lines(tower.geometry)[axis], tower.deck.overhangs[2 * axis : 2 * axis + 2]
+    overhang, bay = (near, lines[1]) if forward else (far, lines[-1] - lines[-2])
+    back, length = "+-"[forward] + pour.direction[1], near + lines[-1] + far
+    fronts = [(overhang / length, back), ((overhang + bay) / length, back), (pour.reach / 2, worst)]
+    return [(round(front, 6), way) for front, way in fronts if 0 < front < pour.reach]
