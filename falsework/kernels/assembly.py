@@ -1,13 +1,16 @@
-"""Every element's forces and stiffness, added into the nodal forces and the block matrix.
+"""Elements' forces and stiffness, added into the nodal forces and the block matrix. Beams are in `beam_passes`.
 
 The matrix holds the symmetric part of the tangent. The rest is −½ [m×] on each node's rotations, where m is
 the node's internal moment: zero at equilibrium, unless a moment is applied there.
 """
 
-from falsework.kernels.beam import basic_response, restart
+import numpy as np
+
+from falsework.kernels.batch import BENCH, batches_of
+from falsework.kernels.beam_passes import add_beam_forces, add_beam_tangents, corotate_beams
 from falsework.kernels.compile import helper, kernel
-from falsework.kernels.corotation import add_forces, corotate, stretched_chord
-from falsework.kernels.elastic_beam import never_yielded_response
+from falsework.kernels.corotation import stretched_chord
+from falsework.kernels.lanes import aligned_zeros
 from falsework.kernels.law import book, respond
 from falsework.kernels.layout import Floats, Integers, Record, Records
 from falsework.kernels.rotations import (
@@ -20,10 +23,7 @@ from falsework.kernels.rotations import (
     vector_change,
 )
 from falsework.kernels.support import support_response
-from falsework.kernels.vectors import add_at, dot, scale, vector_at
-
-ALL_CONVERGED = -1
-_EASING = 4  # stages in which a beam that failed to converge gets its bowing back
+from falsework.kernels.vectors import add_at, dot, scale, subtract, vector_at
 
 
 @helper
@@ -53,59 +53,6 @@ def scatter_pair(beam: Record, work: Record, diagonal: Integers, matrix: Floats)
     _add_block(matrix[beam.slot], work, later, 1 - later)
 
 
-@helper
-def _has_yielded(state: Record) -> bool:
-    return state.plastic_strain[0] + state.plastic_strain[1] + state.plastic_strain[2] != 0
-
-
-@kernel
-def add_beams(
-    beams: Records,
-    sections: Records,
-    fibres: Floats,
-    laws: Records,
-    committed: Records,
-    trial: Records,
-    before: Floats,
-    after: Floats,
-    displacement: Floats,
-    rotation: Floats,
-    diagonal: Integers,
-    force: Floats,
-    matrix: Floats,
-    scratch: Records,
-) -> int:
-    """Return the first beam whose own iteration fails, or `ALL_CONVERGED`.
-
-    `before` and `after` are the fibres' committed and trial plastic strains.
-    One `scratch` record is enough; with one more for each beam, they keep the basic stiffnesses.
-    """
-    for index in range(len(beams)):
-        beam, old, new = beams[index], committed[index], trial[index]
-        work = scratch[min(index, len(scratch) - 1)]
-        if old.broken:
-            continue
-        frame = corotate(beam, displacement, rotation, work.v)
-        work.v[0] -= new.stretch
-        section = sections[beam.section]
-        plain = not beam.jointed and not (_has_yielded(old) or _has_yielded(new))
-        solved = plain and never_yielded_response(beam, section, old, new, work)
-        stage = -1  # the whole problem first; if that fails, stages 0 to _EASING
-        while not solved:
-            share = 1.0 if stage < 0 else (stage / _EASING) ** 2
-            if basic_response(beam, section, fibres, laws, old, new, before, after, work, share):
-                solved = stage < 0 or stage == _EASING
-            elif stage < 0:
-                restart(old, new)
-            else:
-                return index
-            stage += 1
-        add_forces(beam, frame, new.q, force, work)
-        scatter_pair(beam, work, diagonal, matrix)
-    return ALL_CONVERGED
-
-
-@kernel
 def add_stressed_beams(
     beams: Records,
     q: Floats,
@@ -116,11 +63,14 @@ def add_stressed_beams(
     matrix: Floats,
     scratch: Records,
 ) -> None:
-    """Add the tangent of beams whose basic forces `q` and basic stiffnesses (in `scratch`) are given."""
-    for index in range(len(beams)):
-        beam, work = beams[index], scratch[index]
-        add_forces(beam, corotate(beam, displacement, rotation, work.v), q[index], force, work)
-        scatter_pair(beam, work, diagonal, matrix)
+    """Add the forces and tangent of beams whose basic forces `q` and basic stiffnesses (in `scratch`) are given."""
+    if not len(beams):
+        return
+    batches, bench = batches_of(beams, np.arange(len(beams))), aligned_zeros((1,), BENCH)
+    batches["q"], batches["k"] = (np.moveaxis(values[batches["beam"]], 1, -1) for values in (q, scratch["k"]))
+    corotate_beams(batches, bench, displacement, rotation)
+    add_beam_forces(batches, bench, force)
+    add_beam_tangents(batches, bench, diagonal, matrix)
 
 
 @kernel
@@ -139,7 +89,8 @@ def add_bars(
         bar, old, new = bars[index], committed[index], trial[index]
         if old.broken:
             continue
-        x, length, extension = stretched_chord(bar, displacement)
+        moved = subtract(vector_at(displacement, bar.nodes[1], 0), vector_at(displacement, bar.nodes[0], 0))
+        x, length, extension = stretched_chord(bar, moved)
         extension -= new.stretch
         sense, sign = (0, 1.0) if extension >= old.set else (1, -1.0)
         law = laws[bar.laws[sense]]

@@ -9,6 +9,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic as _typed_intrinsic
 
 from falsework.kernels.compile import helper
+from falsework.kernels.lanes import LANES
 from falsework.kernels.layout import Floats
 
 intrinsic: Any = _typed_intrinsic  # its stubs do not know that callers omit the typing context
@@ -206,3 +207,18 @@ def clear(typing_context: Any, block: Any) -> Any:
         _blocks(context, builder, signature, values)[0].store(0, _WHOLE(None))
 
     return (types.void(block), emit) if _contiguous(block) else None
+
+
+@intrinsic
+def add_lane(typing_context: Any, c: Any, side_by_side: Any, lane: Any) -> Any:
+    """C += side_by_side[:, :, lane]."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        target, source = _blocks(context, builder, signature, values)
+        first, quads = builder.gep(source.data, [values[2]]), [_QUAD(None)] * 9
+        for term in range(36):
+            number = builder.load(builder.gep(first, [_LANE(LANES * term)]))
+            quads[term // 4] = builder.insert_element(quads[term // 4], number, _LANE(term % 4))
+        target.store_quads([builder.fadd(target.quad(i), quad) for i, quad in enumerate(quads)])
+
+    return (types.void(c, side_by_side, types.int64), emit) if _contiguous(c, side_by_side) else None

@@ -86,7 +86,7 @@ class _CheckedFiles:
 
 def is_cached() -> bool:
     """Whether an earlier run has compiled this copy of the kernels."""
-    return any(cache_folder().glob("*/assembly.add_beams*.nbc"))
+    return any(cache_folder().glob("*/beam_passes.solve_beams*.nbc"))
 
 
 def kernel(function: Function) -> Function:

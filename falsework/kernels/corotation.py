@@ -2,17 +2,18 @@
 
 The frame's x axis is the chord, and its y axis lies towards the mean p of the two nodes' y axes. θ1 and θ2
 are the nodes' rotations relative to it. Forces work on the chord Δ = x2 − x1 and on the nodes' spins w1, w2.
+A `beam` here is a `BATCH` record in lanes, so each line works on several beams.
 """
 
 import math
 from typing import NamedTuple
 
 from falsework.kernels.compile import helper
-from falsework.kernels.layout import JACOBIAN_COLUMNS, Floats, Record
+from falsework.kernels.layout import Floats, Record
 from falsework.kernels.rotations import (
+    Quaternion,
     axes_of,
     compose,
-    quaternion_at,
     rotation_vector,
     spin_coefficients,
     spin_moment,
@@ -23,10 +24,10 @@ from falsework.kernels.vectors import (
     Matrix,
     Vector,
     add,
-    add_at,
     cross,
     dot,
     scale,
+    set_at,
     subtract,
     times,
     transposed_times,
@@ -37,40 +38,76 @@ from falsework.kernels.vectors import (
 _Row = tuple[float, float, float, float, float]
 
 
-class Corotation(NamedTuple):
-    axes: Matrix
-    length: float
-    theta1: Vector
-    theta2: Vector
-    p1: Vector  # each node's y axis, in the frame
-    p2: Vector
+class _Resultants(NamedTuple):
+    """The basic forces as they act in the frame."""
+
+    m1: Vector  # the moments that work on θ1 and θ2
+    m2: Vector
+    total: Vector  # of the two that work on spins
+    tilt: float
+    twist: float
+    on_chord: Vector
+    on_first: Vector
+    on_second: Vector
 
 
 @helper
-def stretched_chord(element: Record, displacement: Floats) -> tuple[Vector, float, float]:
+def stretched_chord(element: Record, moved: Vector) -> tuple[Vector, float, float]:
     """The chord's direction, length and extension; the last without subtracting nearly equal lengths."""
     initial = element.chord[0], element.chord[1], element.chord[2]
-    moved = subtract(vector_at(displacement, element.nodes[1], 0), vector_at(displacement, element.nodes[0], 0))
     chord = add(initial, moved)
     length = math.sqrt(dot(chord, chord))
     return scale(1 / length, chord), length, dot(add(initial, chord), moved) / (length + element.length)
 
 
 @helper
-def corotate(beam: Record, displacement: Floats, rotation: Floats, v: Floats) -> Corotation:
-    """Return the beam's frame, and write its basic deformations to `v`."""
-    x, length, extension = stretched_chord(beam, displacement)
+def corotate(beam: Record, moved: Vector, first_turn: Quaternion, second_turn: Quaternion) -> None:
+    """Write the beam's frame and its basic deformations `v`, from the change in Δ and the nodes' rotations."""
+    x, beam.length_now, extension = stretched_chord(beam, moved)
     initial = beam.axes[0], beam.axes[1], beam.axes[2], beam.axes[3]
-    first = axes_of(compose(quaternion_at(rotation, beam.nodes[0]), initial))
-    second = axes_of(compose(quaternion_at(rotation, beam.nodes[1]), initial))
+    first, second = axes_of(compose(first_turn, initial)), axes_of(compose(second_turn, initial))
     z = unit(cross(x, add(first[1], second[1])))
     axes = x, cross(z, x), z
     p1, p2 = times(axes, first[1]), times(axes, second[1])
     theta1 = rotation_vector((times(axes, first[0]), p1, times(axes, first[2])))
     theta2 = rotation_vector((times(axes, second[0]), p2, times(axes, second[2])))
+    for row in range(3):
+        set_at(beam.frame, row, 0, axes[row])
+    for end in range(2):
+        set_at(beam.theta, end, 0, theta2 if end else theta1)
+        set_at(beam.p, end, 0, p2 if end else p1)
+    v = beam.v
     v[0], v[1] = extension, theta2[0] - theta1[0]
     v[2], v[3], v[4], v[5] = theta1[1], theta2[1], theta1[2], theta2[2]
-    return Corotation(axes, length, theta1, theta2, p1, p2)
+
+
+@helper
+def _axes(beam: Record) -> Matrix:
+    return vector_at(beam.frame, 0, 0), vector_at(beam.frame, 1, 0), vector_at(beam.frame, 2, 0)
+
+
+@helper
+def _resultants(beam: Record) -> _Resultants:
+    q, p1, p2 = beam.q, vector_at(beam.p, 0, 0), vector_at(beam.p, 1, 0)
+    theta1, theta2 = vector_at(beam.theta, 0, 0), vector_at(beam.theta, 1, 0)
+    m1, m2 = (-q[1], q[2], q[4]), (q[1], q[3], q[5])
+    n1 = spin_moment(theta1, spin_coefficients(theta1)[0], m1)
+    n2 = spin_moment(theta2, spin_coefficients(theta2)[0], m2)
+    total, per_length, per_py = add(n1, n2), 1 / beam.length_now, 1 / (p1[1] + p2[1])
+    tilt, twist = (p1[0] + p2[0]) * per_py, total[0] * per_py
+    on_chord = q[0], -total[2] * per_length, (total[1] + tilt * total[0]) * per_length
+    on_first = n1[0] - twist * p1[1], n1[1] + twist * p1[0], n1[2]
+    on_second = n2[0] - twist * p2[1], n2[1] + twist * p2[0], n2[2]
+    return _Resultants(m1, m2, total, tilt, twist, on_chord, on_first, on_second)
+
+
+@helper
+def write_forces(beam: Record, forces: Floats) -> None:
+    """From the basic forces `beam.q`, write the three rows of `forces` that work on Δ, w1 and w2."""
+    axes, found = _axes(beam), _resultants(beam)
+    set_at(forces, 0, 0, transposed_times(axes, found.on_chord))
+    set_at(forces, 1, 0, transposed_times(axes, found.on_first))
+    set_at(forces, 2, 0, transposed_times(axes, found.on_second))
 
 
 @helper
@@ -85,44 +122,18 @@ def _row_times(row: _Row, axial: float, d1: Vector, d2: Vector) -> float:
 
 
 @helper
-def _unit(j: int, first: int) -> Vector:
-    return 1.0 * (j == first), 1.0 * (j == first + 1), 1.0 * (j == first + 2)
-
-
-@helper
-def _set_column(work: Record, first: int, j: int, a: Vector) -> None:
-    work.jacobian[first, j], work.jacobian[first + 1, j], work.jacobian[first + 2, j] = a
-
-
-@helper
-def add_forces(beam: Record, frame: Corotation, q: Floats, force: Floats, work: Record) -> None:
-    """Add the nodal forces to `force`. From the basic stiffness `work.k`, fill `work.jacobian`.
-
-    Its column j is the change in the forces per unit of (Δ, w1, w2)[j].
-    """
-    k = work.k
-    axes, length, theta1, theta2, p1, p2 = frame
-    eta1, mu1 = spin_coefficients(theta1)
-    eta2, mu2 = spin_coefficients(theta2)
-    m1, m2 = (-q[1], q[2], q[4]), (q[1], q[3], q[5])
-    n1, n2 = spin_moment(theta1, eta1, m1), spin_moment(theta2, eta2, m2)
-    total = add(n1, n2)
-    per_length, per_py = 1 / length, 1 / (p1[1] + p2[1])
-    tilt = (p1[0] + p2[0]) * per_py
-    twist = total[0] * per_py
-    on_chord = q[0], -total[2] * per_length, (total[1] + tilt * total[0]) * per_length
-    on_first = subtract(n1, scale(twist, (p1[1], -p1[0], 0.0)))
-    on_second = subtract(n2, scale(twist, (p2[1], -p2[0], 0.0)))
-
-    add_at(force, beam.nodes[0], 0, scale(-1.0, transposed_times(axes, on_chord)))
-    add_at(force, beam.nodes[1], 0, transposed_times(axes, on_chord))
-    add_at(force, beam.nodes[0], 3, transposed_times(axes, on_first))
-    add_at(force, beam.nodes[1], 3, transposed_times(axes, on_second))
-
+def write_jacobian(beam: Record, jacobian: Floats) -> None:
+    """From `beam.q` and the basic stiffness `beam.k`: row j is the change in the forces per unit of (Δ, w1, w2)[j]."""
+    k, axes, p1, p2 = beam.k, _axes(beam), vector_at(beam.p, 0, 0), vector_at(beam.p, 1, 0)
+    theta1, theta2 = vector_at(beam.theta, 0, 0), vector_at(beam.theta, 1, 0)
+    (eta1, mu1), (eta2, mu2) = spin_coefficients(theta1), spin_coefficients(theta2)
+    m1, m2, total, tilt, twist, on_chord, on_first, on_second = _resultants(beam)
+    per_length, per_py = 1 / beam.length_now, 1 / (p1[1] + p2[1])
     twisting, axial_row = k[1, 1], _stiffness_row(k, 0)
     y1, y2, z1, z2 = _stiffness_row(k, 2), _stiffness_row(k, 3), _stiffness_row(k, 4), _stiffness_row(k, 5)
-    for j in range(JACOBIAN_COLUMNS):  # free of branches and loads, so that it compiles to vector instructions
-        chord, w1, w2 = times(axes, _unit(j, 0)), times(axes, _unit(j, 3)), times(axes, _unit(j, 6))
+    for j in range(9):
+        along = beam.frame[0, j % 3], beam.frame[1, j % 3], beam.frame[2, j % 3]
+        chord, w1, w2 = scale(1.0 * (j < 3), along), scale(1.0 * (3 <= j < 6), along), scale(1.0 * (j >= 6), along)
         roll = (p1[1] * w1[0] - p1[0] * w1[1] + p2[1] * w2[0] - p2[0] * w2[1]) * per_py
         spin = roll - tilt * chord[2] * per_length, -chord[2] * per_length, chord[1] * per_length
         s1, s2 = subtract(w1, spin), subtract(w2, spin)
@@ -149,6 +160,6 @@ def add_forces(beam: Record, frame: Corotation, q: Floats, force: Floats, work: 
             dn2[1] + d_twist * p2[0] + twist * dp2[0],
             dn2[2],
         )
-        _set_column(work, 0, j, transposed_times(axes, add(d_chord, cross(spin, on_chord))))
-        _set_column(work, 3, j, transposed_times(axes, add(d_first, cross(spin, on_first))))
-        _set_column(work, 6, j, transposed_times(axes, add(d_second, cross(spin, on_second))))
+        set_at(jacobian, j, 0, transposed_times(axes, add(d_chord, cross(spin, on_chord))))
+        set_at(jacobian, j, 3, transposed_times(axes, add(d_first, cross(spin, on_first))))
+        set_at(jacobian, j, 6, transposed_times(axes, add(d_second, cross(spin, on_second))))

@@ -1,98 +1,193 @@
-"""A shortcut for the commonest element: no joints, and never yielded. It solves the equations of `beam` directly.
+"""The commonest beam, in closed form: neither its fibres nor its joints have ever yielded.
 
-For a given N, the uniform and the antisymmetric curvature of `bowing` each follow from the end rotations, so only
-N is left to iterate on.
+It solves the equations of `beam` for a whole batch at once. For a given N, the uniform and the antisymmetric curvature
+of `bowing` are linear in the end moments. A joint is linear about its last trial: deformation = slack + flexibility
+× force. So the moments follow from a 4 × 4 flexibility, and only N and the joints' play are left to iterate on.
 """
 
+import math
 from typing import NamedTuple
 
 from falsework.kernels.bowing import SKEW_POLE, UNIFORM_POLE, amplified
 from falsework.kernels.compile import helper
+from falsework.kernels.lanes import all_of, where
 from falsework.kernels.layout import Record
 from falsework.kernels.section import outer_strain
 from falsework.kernels.vectors import set_at
 
 _TOLERANCE = 1e-9  # of the next change in N, over the element's Euler load
-_MAX_ITERATIONS = 5
+_JOINT_TOLERANCE = 1e-4  # as in `beam`
+_MAX_ITERATIONS = 7
+
+_Four = tuple[float, float, float, float]  # about y at each end, then about z
 
 
 class _Shape(NamedTuple):
-    """One shape of bending, in one plane."""
+    """One shape of bending, in one plane: rotation = arm × κ − length × bow, where κ includes the bow."""
 
-    curvature: float  # beyond the initial bow
-    stiffness: float  # of its moment against its rotation
-    shortening: float
-    slope: float  # of the shortening against the rotation
-    give: float  # the fall in the shortening per unit of N
-    energy: float
+    arm: float
+    length: float
+    weight: float
+    g: float  # and its derivatives, as in `bowing`
+    g1: float
+    g2: float
 
 
 @helper
-def _shape(N: float, EI: float, arm: float, weight: float, pole: float, rotation: float, bow: float) -> _Shape:
-    """rotation = arm × (κ − bow) − 2 g weight κ / EI, where κ includes the bow."""
+def _shape(N: float, EI: float, length: float, weight: float, pole: float) -> _Shape:
     g, g1, g2 = amplified(N, pole / EI)
-    share = 2 * weight / EI
-    per_rotation = 1 / (arm - g * share)
-    total = (rotation + arm * bow) * per_rotation
-    slope, square = 2 * g1 * weight * total * per_rotation, weight * total * total
-    shortening = g1 * square - weight * bow * bow
-    energy = EI * (total - bow) * (rotation - arm * (total - bow) / 2) + (g - N * g1) * square
-    give = -g2 * square - slope * g1 * share * total
-    return _Shape(total - bow, EI * per_rotation, shortening, slope, give, energy)
+    return _Shape(length - 2 * g * weight / EI, length, weight, g, g1, g2)
 
 
 @helper
-def never_yielded_response(beam: Record, section: Record, old: Record, new: Record, work: Record) -> bool:
-    """As `beam.basic_response`; False, with nothing written, if the element yields or N does not settle."""
-    L, v, k = beam.length, work.v, work.k
-    cube, N = L * L * L, new.q[0]
+def _bowed(shape: _Shape, N: float, EI: float, curvature: float, bow: float) -> _Four:
+    """The shortening, its slope against an end moment, its fall per unit of N, and the shape's energy."""
+    total = curvature + bow
+    square = shape.weight * total * total
+    rotation = shape.arm * total - shape.length * bow
+    energy = EI * curvature * (rotation - shape.length * curvature / 2) + (shape.g - N * shape.g1) * square
+    slope = shape.g1 * shape.weight * total / EI
+    return shape.g1 * square - shape.weight * bow * bow, slope, -shape.g2 * square, energy
+
+
+@helper
+def _linearise_joints(beam: Record, bench: Record) -> float:
+    """Write each joint's flexibility, slack and usage at its trial deformation; return their energy."""
+    energy = bench.joint_yield = 0.0 * beam.length
+    for end in range(2):
+        bench.joint_usage[end] = bench.flexibility[end, 4] = 0.0
+        for a in range(4):
+            if all_of(bench.compliance[end, a] <= 0):
+                bench.flexibility[end, a] = bench.slack[end, a] = 0.0
+                continue
+            own, other = bench.joint[end, a], bench.joint[end, 5 - max(a, 2)] * beam.radial[end] * (1.0 * (a >= 2))
+            size = math.sqrt(own * own + other * other) + 1e-100
+            play, loose, share = bench.play[end, a], bench.play_stiffness[end, a], own / size
+            strained = max(size - play, 0.0)
+            play_force = loose * where(size < play, size, play)
+            force = play_force + bench.stiffness[end, a] * strained
+            along = where(size < play, 1 / loose, bench.compliance[end, a])
+            across = where(play > 0, size / force, along)
+            bench.flexibility[end, a] = where(abs(other) > 0, across + (along - across) * share * share, along)
+            bench.slack[end, a] = where(play > 0, share * (size - along * force), 0.0)
+            if a == 2:
+                bench.flexibility[end, 4] = (along - across) * share * other / size
+            energy += share * share * (play_force * (size - strained) + (force + play_force) * strained) / 2
+            bench.joint_usage[end] = max(bench.joint_usage[end], strained * bench.per_capacity[end, a])
+            bench.joint_yield = max(bench.joint_yield, force * bench.per_strength[end, a])
+    return energy
+
+
+@helper
+def _move_joints(beam: Record, bench: Record) -> tuple[float, float]:
+    """Deform the joints under the basic forces. Return twice the energy of that step, and a floor for its rounding."""
+    change = floor = 0.0 * beam.length
+    for end in range(2):
+        for a in range(4):
+            moved = bench.slack[end, a] + bench.flexibility[end, a] * beam.q[a if a < 2 else 2 * a - 2 + end]
+            if a >= 2:
+                moved += bench.flexibility[end, 4] * beam.q[8 - 2 * a + end]
+            step, bench.joint[end, a] = moved - bench.joint[end, a], moved
+            change += bench.stiffness[end, a] * step * step
+            floor += 1e-12 * bench.stiffness[end, a] * moved * moved
+    return change, floor
+
+
+@helper
+def _inverse(y: tuple[float, float, float], z: tuple[float, float, float], c1: float, c2: float) -> tuple[_Four, ...]:
+    """Of [[Y, C], [C, Z]], where C is diagonal, and Y and Z are given as their two diagonal terms and the other."""
+    per_y = 1 / (y[0] * y[1] - y[2] * y[2])
+    y1, y2, y12 = y[1] * per_y, y[0] * per_y, -y[2] * per_y
+    s1, s2, s12 = z[0] - c1 * y1 * c1, z[1] - c2 * y2 * c2, z[2] - c1 * y12 * c2
+    per_z = 1 / (s1 * s2 - s12 * s12)
+    z1, z2, z12 = s2 * per_z, s1 * per_z, -s12 * per_z
+    a, b, c, d = y1 * c1, y12 * c2, y12 * c1, y2 * c2  # Y⁻¹ C
+    e, f, g, h = -a * z1 - b * z12, -a * z12 - b * z2, -c * z1 - d * z12, -c * z12 - d * z2
+    across = y12 - e * c - f * d
+    return (y1 - e * a - f * b, across, e, f), (across, y2 - g * c - h * d, g, h), (e, g, z1, z12), (f, h, z12, z2)
+
+
+@helper
+def _dot(a: _Four, b: _Four) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3]
+
+
+@helper
+def _times(rows: tuple[_Four, ...], a: _Four) -> _Four:
+    return _dot(rows[0], a), _dot(rows[1], a), _dot(rows[2], a), _dot(rows[3], a)
+
+
+@helper
+def _plane(
+    beam: Record, bench: Record, plane: int, EI: float, uniform: _Shape, skew: _Shape
+) -> tuple[tuple[float, float, float], float, float]:
+    """The flexibility of the two end moments in one plane, and the rotations that are left for them to cause."""
+    c, first, a = bench.flexibility, 2 + 2 * plane, 2 + plane
+    same, opposite = (skew.arm + uniform.arm) / (4 * EI), (skew.arm - uniform.arm) / (4 * EI)
+    bowed = ((uniform.arm - uniform.length) * beam.curvature[plane] + uniform.arm * bench.span[plane] / EI) / 2
+    one, two = beam.v[first] + bowed - bench.slack[0, a], beam.v[first + 1] - bowed - bench.slack[1, a]
+    return (same + c[0, a], same + c[1, a], opposite), one, two
+
+
+@helper
+def solve_elastic(beam: Record, bench: Record, jointed: bool) -> None:
+    """From `beam.v`, find `beam.q`, `beam.k` and the bench's strains and joints, starting from their last trial.
+
+    Lanes that yield or do not settle are marked `unsuited`.
+    """
+    L, v, q, k, c = beam.length, beam.v, beam.q, beam.k, bench.flexibility
+    EIy, EIz, N, cube = beam.EIy, beam.EIz, beam.q[0], L * L * L
     uniform, skew = UNIFORM_POLE * L * L, SKEW_POLE * L * L
-    for iteration in range(_MAX_ITERATIONS + 1):
-        ys = _shape(N, section.EIy, L, cube / 24, uniform, v[3] - v[2], beam.curvature[0])
-        ya = _shape(N, section.EIy, L / 3, cube / 360, skew, v[3] + v[2], 0.0)
-        zs = _shape(N, section.EIz, L, cube / 24, uniform, v[5] - v[4], beam.curvature[1])
-        za = _shape(N, section.EIz, L / 3, cube / 360, skew, v[5] + v[4], 0.0)
-        axial = 1 / (L / section.EA + ys.give + ya.give + zs.give + za.give)
-        change = axial * (v[0] + ys.shortening + ya.shortening + zs.shortening + za.shortening - N * L / section.EA)
+    in_joints = bench.joint_yield = 0.0 * L
+    for end in range(2):
+        c[end, 4] = 0.0
+        for a in range(4):
+            c[end, a] = bench.slack[end, a] = 0.0
+    for _ in range(_MAX_ITERATIONS):
+        if jointed:
+            in_joints = _linearise_joints(beam, bench)
+        ys, ya = _shape(N, EIy, L, cube / 24, uniform), _shape(N, EIy, L / 3, cube / 360, skew)
+        zs, za = _shape(N, EIz, L, cube / 24, uniform), _shape(N, EIz, L / 3, cube / 360, skew)
+        (about_y, y1, y2), (about_z, z1, z2) = _plane(beam, bench, 0, EIy, ys, ya), _plane(beam, bench, 1, EIz, zs, za)
+        bending = _inverse(about_y, about_z, c[0, 4], c[1, 4])
+        M = _times(bending, (y1, y2, z1, z2))
+        curving_y, curving_z = ((M[1] - M[0]) / 2 + bench.span[0]) / EIy, ((M[3] - M[2]) / 2 + bench.span[1]) / EIz
+        skew_y, skew_z = (M[1] + M[0]) / (2 * EIy), (M[3] + M[2]) / (2 * EIz)
+        one, two = _bowed(ys, N, EIy, curving_y, beam.curvature[0]), _bowed(ya, N, EIy, skew_y, 0.0)
+        three, four = _bowed(zs, N, EIz, curving_z, beam.curvature[1]), _bowed(za, N, EIz, skew_z, 0.0)
+        slopes = two[1] - one[1], two[1] + one[1], four[1] - three[1], four[1] + three[1]
+        coupling = _times(bending, slopes)  # the moments' change per unit of N
+
+        stretching = L / beam.EA + c[0, 0] + c[1, 0]
+        axial = 1 / (stretching + one[2] + two[2] + three[2] + four[2] - _dot(slopes, coupling))
+        gap = v[0] - bench.slack[0, 0] - bench.slack[1, 0] + one[0] + two[0] + three[0] + four[0] - N * stretching
+        change, twisting = axial * gap, 1 / (L / beam.GJ + c[0, 1] + c[1, 1])
         N += change
-        if abs(change) * uniform <= _TOLERANCE * min(section.EIy, section.EIz):
+        q[0], q[1] = N, twisting * (v[1] - bench.slack[0, 1] - bench.slack[1, 1])
+        for i in range(4):
+            q[2 + i] = M[i] + coupling[i] * change
+        energy = (N * N / beam.EA + q[1] * q[1] / beam.GJ) * L / 2 + one[3] + two[3] + three[3] + four[3]
+        settled = max(abs(change) * uniform / EIy, abs(change) * uniform / EIz) <= _TOLERANCE
+        if jointed:
+            step, floor = _move_joints(beam, bench)
+            settled = settled & (step <= _JOINT_TOLERANCE**2 * (2 * abs(energy) + floor + beam.EA * L * 1e-22))
+        if all_of(settled | (bench.unsuited > 0)):
             break
-        if iteration == _MAX_ITERATIONS:
-            return False
 
-    strain = N / section.EA
-    # A load along the beam adds the curvatures of one with clamped ends.
-    y, z = 2 / 3 * new.span[0] / section.EIy, 2 / 3 * new.span[1] / section.EIz
-    first = strain, ys.curvature - ya.curvature - y, zs.curvature - za.curvature - z
-    middle = strain, ys.curvature + y / 2, zs.curvature + z / 2
-    last = strain, ys.curvature + ya.curvature - y, zs.curvature + za.curvature - z
-    outer = max(outer_strain(section, first), outer_strain(section, middle), outer_strain(section, last))
-    if outer * section.E > section.fy:
-        return False
-    set_at(new.strain, 0, 0, first)
-    set_at(new.strain, 1, 0, middle)
-    set_at(new.strain, 2, 0, last)
-    q = new.q
-    q[0], q[1] = N, section.GJ / L * v[1]
-    q[2], q[3], q[4], q[5] = (
-        -section.EIy * first[1],
-        section.EIy * last[1],
-        -section.EIz * first[2],
-        section.EIz * last[2],
-    )
-    new.elastic = (N * strain * L + q[1] * v[1]) / 2 + ys.energy + ya.energy + zs.energy + za.energy
-    new.elastic += L * (section.EIy * y * y + section.EIz * z * z) / 4
-    new.plastic, new.first_yield = old.plastic, outer * section.E / section.fy
-    new.usage = new.rupture = outer / section.eps_u
+    strain, span_y, span_z = N / beam.EA, bench.span[0] / EIy, bench.span[1] / EIz
+    first = strain, curving_y - skew_y - span_y, curving_z - skew_z - span_z
+    middle = strain, curving_y + span_y / 2, curving_z + span_z / 2
+    last = strain, curving_y + skew_y - span_y, curving_z + skew_z - span_z
+    set_at(bench.strain, 0, 0, first)
+    set_at(bench.strain, 1, 0, middle)
+    set_at(bench.strain, 2, 0, last)
+    bench.outer_strain = max(max(outer_strain(beam, first), outer_strain(beam, middle)), outer_strain(beam, last))
+    bench.elastic = energy + in_joints + L * (bench.span[0] * span_y + bench.span[1] * span_z) / 4
+    is_elastic = (bench.outer_strain * beam.E <= beam.fy) & (bench.joint_yield <= 1)
+    bench.unsuited = where(settled & is_elastic, bench.unsuited, 1.0)
 
-    coupling = 1.0, 0.0, ya.slope - ys.slope, ya.slope + ys.slope, za.slope - zs.slope, za.slope + zs.slope
-    for i in range(6):
-        for j in range(6):
-            k[i, j] = axial * coupling[i] * coupling[j]
-    k[1, 1] = section.GJ / L
-    for i, same, opposite in ((2, ya.stiffness, ys.stiffness), (4, za.stiffness, zs.stiffness)):
-        k[i, i] += same + opposite
-        k[i + 1, i + 1] += same + opposite
-        k[i, i + 1] += same - opposite
-        k[i + 1, i] += same - opposite
-    return True
+    k[0, 0], k[1, 1] = axial, twisting
+    for i in range(4):
+        k[0, 2 + i] = k[2 + i, 0] = axial * coupling[i]
+        for j in range(4):
+            k[2 + i, 2 + j] = bending[i][j] + axial * coupling[i] * coupling[j]

@@ -17,7 +17,6 @@ Record = Any  # one item of such an array
 RIGID = -1  # in place of a law's index
 LAW_POINTS = 48
 STATIONS = 3
-JACOBIAN_COLUMNS = 12  # 9, padded to whole vector registers
 MIN_HARDENING = 1e-5  # of the elastic slope: keeps a fully plastic hinge's flexibility finite
 
 
@@ -144,5 +143,5 @@ SCRATCH = _record(
     joint_force=_floats(2, 4),
     joint_flexibility=_floats(2, 5),  # four components, then the coupling of the two bendings
     joint_step=_floats(2, 4),
-    jacobian=_floats(9, JACOBIAN_COLUMNS),
+    jacobian=_floats(9, 9),
 )

@@ -3,6 +3,7 @@
 import math
 
 from falsework.kernels.compile import helper
+from falsework.kernels.lanes import all_of, where
 from falsework.kernels.layout import Floats
 from falsework.kernels.vectors import Matrix, Vector, add, cross, dot, scale
 
@@ -54,22 +55,27 @@ def rotation_vector(axes: Matrix) -> Vector:
     x, y, z = axes
     sine = scale(0.5, (y[2] - z[1], z[0] - x[2], x[1] - y[0]))
     square, cosine = dot(sine, sine), (x[0] + y[1] + z[2] - 1) / 2
-    if square < 1e-3 and cosine > 0:
-        return scale(1 + square * (1 / 6 + square * (3 / 40 + square * (5 / 112 + square * 35 / 1152))), sine)
-    size = math.sqrt(square)
-    return scale(math.atan2(size, cosine) / size, sine)
+    small = (square < 1e-3) & (cosine > 0)
+    factor = 1 + square * (1 / 6 + square * (3 / 40 + square * (5 / 112 + square * 35 / 1152)))
+    if not all_of(small):
+        size = math.sqrt(square)
+        factor = where(small, factor, math.atan2(size, cosine) / size)
+    return scale(factor, sine)
 
 
 @helper
 def spin_coefficients(theta: Vector) -> tuple[float, float]:
     """η = (1 − (α/2) cot(α/2)) / α² and μ = η'(α) / α, for α = |θ|."""
     square = dot(theta, theta)
-    if square < 0.04:
-        eta = 1 / 12 + square * (1 / 720 + square * (1 / 30240 + square / 1209600))
-        return eta, 1 / 360 + square * (1 / 7560 + square / 201600)
-    half = math.sqrt(square) / 2
-    half_cot = half / math.tan(half)
-    return (1 - half_cot) / square, (half_cot + (half / math.sin(half)) ** 2 - 2) / square**2
+    small = square < 0.04
+    eta = 1 / 12 + square * (1 / 720 + square * (1 / 30240 + square / 1209600))
+    mu = 1 / 360 + square * (1 / 7560 + square / 201600)
+    if not all_of(small):
+        half = math.sqrt(square) / 2
+        half_cot = half / math.tan(half)
+        eta = where(small, eta, (1 - half_cot) / square)
+        mu = where(small, mu, (half_cot + half_cot * half_cot + square / 4 - 2) / (square * square))
+    return eta, mu
 
 
 @helper

@@ -1,40 +1,40 @@
 """A symmetric block matrix on a mesh's pattern, and its factors."""
 
-import math
+from collections.abc import Callable
 from threading import Condition
 from typing import Any
 
 import numpy as np
 
 from falsework.kernels import factor
+from falsework.kernels.lanes import aligned_zeros
 from falsework.kernels.layout import Floats
 from falsework.kernels.motion import HELD
 from falsework.mesh.pattern import Pattern
 from falsework.solver.threads import on_threads, thread_count
 
-_CACHE_LINE = 64  # bytes
-
-
-def aligned_zeros(*shape: int) -> Floats:
-    """Zeros that start on a cache line, so that no vector load straddles two."""
-    size = math.prod(shape)
-    room = np.zeros(size + _CACHE_LINE // 8)
-    return room[-room.ctypes.data % _CACHE_LINE // 8 :][:size].reshape(shape)
-
 
 class BlockMatrix:
-    """Elements add to `blocks`. The factors are kept apart, so that they outlive the next assembly."""
+    """Elements add to `so_far`, or leave their part `owed` until `blocks` is read. The factors are kept apart."""
 
     def __init__(self, pattern: Pattern) -> None:
         self.pattern = pattern
-        self.blocks = aligned_zeros(len(pattern.rows), 6, 6)
+        self.owed: Callable[[], None] | None = None
+        self.so_far = aligned_zeros((len(pattern.rows), 6, 6))
         fill, count = pattern.fill, len(pattern.starts) - 1
-        self._factors = aligned_zeros(len(fill.rows), 6, 6), fill.starts, fill.rows
+        self._factors = aligned_zeros((len(fill.rows), 6, 6)), fill.starts, fill.rows
         self._spare = np.zeros((count, 6))
         self._work_space = [
-            (np.zeros(count, np.int64), aligned_zeros(factor.WIDEST_PANEL**2, 6, 6))
+            (np.zeros(count, np.int64), aligned_zeros((factor.WIDEST_PANEL**2, 6, 6)))
             for _ in range(min(thread_count(), len(fill.tasks)))
         ]
+
+    @property
+    def blocks(self) -> Floats:
+        if self.owed:
+            pay, self.owed = self.owed, None
+            pay()
+        return self.so_far
 
     def diagonal(self) -> Floats:
         return np.diagonal(self.blocks[self.pattern.starts[:-1]], axis1=1, axis2=2)
@@ -49,7 +49,7 @@ class BlockMatrix:
     def factorise(self) -> int:
         """Factorise the assembled matrix; return the number of pivots that are not positive: the unstable modes."""
         fill = self.pattern.fill
-        given = (self.blocks, fill.entries, *self._factors, fill.panels, fill.updates)
+        given: Any = (self.blocks, fill.entries, *self._factors, fill.panels, fill.updates)
         if len(self._work_space) > 1:
             return self._factorise_on_threads(given)
         progress = np.array([0, len(fill.panels), -1, 0])

@@ -1,12 +1,15 @@
 """A mesh with its committed and trial states."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from falsework.kernels import assembly, bearing, motion, tally
+from falsework.kernels.beam_passes import ALL_CONVERGED
 from falsework.kernels.layout import SCRATCH, Floats, Records
 from falsework.mesh.build import Mesh
+from falsework.solver.beams import Beams
 from falsework.solver.matrix import BlockMatrix
 
 
@@ -38,7 +41,7 @@ class Structure:
         self._bytes = [
             (old.view(np.uint8), new.view(np.uint8)) for old, new in zip(self.committed, self.trial, strict=True)
         ]
-        self.matrix = BlockMatrix(mesh.pattern)
+        self.matrix, self.beams = BlockMatrix(mesh.pattern), Beams(mesh)
         self.ground = np.zeros((len(mesh.supports.records), 3))
         self.part_of_element = np.concatenate([mesh.beams.part, mesh.bars.part, mesh.supports.part])
         self.carried_mass = mesh.carried_mass.copy()
@@ -76,19 +79,20 @@ class Structure:
 
         Returns False, and names `stuck_member`, if a beam's own iteration fails.
         """
-        mesh, old, new, blocks = self.mesh, self.committed, self.trial, self.matrix.blocks
+        mesh, old, new, blocks = self.mesh, self.committed, self.trial, self.matrix.so_far
         target: Any = (mesh.pattern.starts, new.force, blocks)
         motion.place(old.displacement, old.rotation, increment, new.displacement, new.rotation)
         new.force.fill(0.0)
         blocks.fill(0.0)
-        stuck = assembly.add_beams(
-            *(mesh.beams.records, mesh.sections, mesh.fibres, mesh.laws, old.beams, new.beams),
-            *(old.plastic_strain, new.plastic_strain, new.displacement, new.rotation, *target, self.scratch),
-        )
-        if stuck != assembly.ALL_CONVERGED:
+        self.matrix.owed = None
+        stuck = self.beams.add_forces(old, new)
+        if stuck != ALL_CONVERGED:
             self.stuck_member = mesh.frame.members[mesh.beams.part[stuck]].id
             self._start_again()
             return False
+        self.matrix.owed = partial(self.beams.add_tangent, blocks)
+        if len(self.scratch) > 1:  # a record for each beam asks for the basic stiffnesses
+            self.scratch["k"][:-1] = self.beams.basic_stiffness()
         assembly.add_bars(mesh.bars.records, mesh.laws, old.bars, new.bars, new.displacement, *target)
         assembly.add_supports(
             *(mesh.supports.records, mesh.laws, old.supports, new.supports),

@@ -115,7 +115,7 @@ def test_a_cold_read_only_install_compiles_once_for_several_workers_and_says_so(
     assert json.loads(cold.stdout)["statuses"] == {"collapsed": 3}
     assert json.loads(warm.stdout)["status"] == "collapsed"
     assert cold.stderr.count("Compiling") == 1 and "Compiling" not in warm.stderr
-    assert len(list((tmp_path / "cache").rglob("assembly.add_beams*.nbc"))) == 1
+    assert len(list((tmp_path / "cache").rglob("beam_passes.solve_beams*.nbc"))) == 1
     assert sorted(package.rglob("*")) == files  # permissions alone do not stop an administrator
 
 

@@ -1,0 +1,122 @@
+"""Beams side by side: records whose last axis has a lane for each beam, and copying states to and from them."""
+
+import numpy as np
+
+from falsework.kernels.compile import helper
+from falsework.kernels.lanes import LANES, aligned_zeros
+from falsework.kernels.layout import RIGID, STATIONS, Integers, Record, Records
+
+NO_BEAM = -1  # in a lane that only pads a batch
+FROM_SECTION = ("EA", "EIy", "EIz", "GJ", "E", "fy", "radius", "half_width", "half_depth")
+
+
+def _side_by_side(integers: dict[str, tuple[int, ...]], **floats: tuple[int, ...]) -> np.dtype:
+    kinds = ((np.int64, integers), (np.float64, floats))
+    return np.dtype([(name, kind, (*shape, LANES)) for kind, fields in kinds for name, shape in fields.items()], True)
+
+
+BATCH = _side_by_side(
+    {"beam": (), "nodes": (2,), "slot": (), "live": ()},  # a lane is live if it has a beam that is not broken
+    chord=(3,),
+    length=(),
+    axes=(4,),
+    curvature=(2,),
+    radial=(2,),
+    forward=(),  # 1 if the second node is eliminated after the first
+    **dict.fromkeys(FROM_SECTION, ()),
+    length_now=(),
+    frame=(3, 3),
+    theta=(2, 3),
+    p=(2, 3),  # each node's y axis, in the frame
+    v=(6,),
+    q=(6,),
+    k=(6, 6),
+)
+
+# One thread's work space.
+BENCH = _side_by_side(
+    {},
+    moved=(1, 3),
+    turn=(2, 4),
+    unsuited=(),  # 1 where the closed form does not apply
+    span=(2,),  # the mean moment that the loads along the beam add
+    strain=(STATIONS, 3),
+    elastic=(),
+    outer_strain=(),
+    joint=(2, 4),
+    # Each joint component's law. A rigid one has no compliance.
+    stiffness=(2, 4),
+    compliance=(2, 4),
+    play=(2, 4),
+    play_stiffness=(2, 4),
+    per_strength=(2, 4),
+    per_capacity=(2, 4),
+    flexibility=(2, 5),  # four components, then the coupling of the two bendings
+    slack=(2, 4),
+    joint_usage=(2,),
+    joint_yield=(),
+    forces=(3, 3),
+    jacobian=(9, 9),
+    blocks=(3, 6, 6),
+)
+
+
+def batches_of(beams: Records, index: Integers) -> Records:
+    """The beams at `index`, in that order. The last batch is padded with copies of its last beam."""
+    padded = np.pad(index, (0, -len(index) % LANES), constant_values=NO_BEAM).reshape(-1, LANES)
+    batches, own = aligned_zeros((len(padded),), BATCH), beams[np.where(padded == NO_BEAM, index[-1:, None], padded)]
+    batches["beam"], batches["live"] = padded, padded != NO_BEAM
+    batches["forward"] = own["nodes"][..., 1] > own["nodes"][..., 0]
+    for name in ("chord", "length", "axes", "curvature", "radial", "nodes", "slot"):
+        batches[name] = np.moveaxis(own[name], 1, -1)
+    return batches
+
+
+@helper
+def has_yielded(state: Record) -> bool:
+    """Whether a fibre or a joint has."""
+    travel = 0.0
+    for end in range(2):
+        for a in range(4):
+            travel += state.joint_travel[end, a]
+    return state.plastic_strain[0] + state.plastic_strain[1] + state.plastic_strain[2] + travel != 0
+
+
+@helper
+def lay_out_joints(laws: Records, old: Record, new: Record, bench: Record, lane: int) -> None:
+    for end in range(2):
+        for a in range(4):
+            bench.joint[end, a, lane] = new.joint[end, a]
+            if old.laws[end, a] == RIGID:
+                bench.stiffness[end, a, lane] = bench.compliance[end, a, lane] = bench.play[end, a, lane] = 0.0
+                bench.per_strength[end, a, lane] = bench.per_capacity[end, a, lane] = 0.0
+                continue
+            law = laws[old.laws[end, a]]
+            bench.stiffness[end, a, lane], bench.compliance[end, a, lane] = law.stiffness, 1 / law.stiffness
+            bench.play[end, a, lane], bench.play_stiffness[end, a, lane] = law.play, law.play_stiffness
+            bench.per_strength[end, a, lane], bench.per_capacity[end, a, lane] = (
+                1 / law.first_strength,
+                1 / law.capacity,
+            )
+
+
+@helper
+def take_state(
+    batch: Record, bench: Record, lane: int, jointed: bool, section: Record, old: Record, new: Record
+) -> None:
+    """Copy one lane's closed-form solution to its trial state."""
+    for i in range(6):
+        new.q[i] = batch.q[i, lane]
+    for station in range(STATIONS):
+        for i in range(3):
+            new.strain[station, i] = bench.strain[station, i, lane]
+    new.elastic, new.plastic = bench.elastic[lane], old.plastic
+    new.first_yield = bench.outer_strain[lane] * section.E / section.fy
+    new.usage = new.rupture = bench.outer_strain[lane] / section.eps_u
+    if jointed:
+        new.first_yield = max(new.first_yield, bench.joint_yield[lane])
+        for end in range(2):
+            new.joint_usage[end] = bench.joint_usage[end, lane]
+            new.usage = max(new.usage, new.joint_usage[end])
+            for a in range(4):
+                new.joint[end, a] = bench.joint[end, a, lane]

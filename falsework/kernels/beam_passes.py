@@ -1,0 +1,147 @@
+"""The passes over batches of beams: corotate, solve, add the forces and, only when it is wanted, add the tangent."""
+
+from falsework.kernels.batch import NO_BEAM, has_yielded, lay_out_joints, take_state
+from falsework.kernels.beam import basic_response, restart
+from falsework.kernels.blocks import add_lane
+from falsework.kernels.compile import helper, kernel
+from falsework.kernels.corotation import corotate, write_forces, write_jacobian
+from falsework.kernels.elastic_beam import solve_elastic
+from falsework.kernels.lanes import LANES, in_lanes, where
+from falsework.kernels.layout import Floats, Integers, Record, Records
+from falsework.kernels.rotations import quaternion_at
+from falsework.kernels.vectors import vector_at
+
+ALL_CONVERGED = -1
+_EASING = 4  # stages in which a beam that failed to converge gets its bowing back
+
+
+@kernel
+def corotate_beams(batches: Records, benches: Records, displacement: Floats, rotation: Floats) -> None:
+    bench = benches[0]
+    wide = in_lanes(bench)
+    for index in range(len(batches)):
+        batch = batches[index]
+        for lane in range(LANES):
+            first, second = batch.nodes[0, lane], batch.nodes[1, lane]
+            for i in range(3):
+                bench.moved[0, i, lane] = displacement[second, i] - displacement[first, i]
+            for i in range(4):
+                bench.turn[0, i, lane], bench.turn[1, i, lane] = rotation[first, i], rotation[second, i]
+        corotate(in_lanes(batch), vector_at(wide.moved, 0, 0), quaternion_at(wide.turn, 0), quaternion_at(wide.turn, 1))
+
+
+@kernel
+def solve_beams(
+    batches: Records,
+    benches: Records,
+    beams: Records,
+    sections: Records,
+    fibres: Floats,
+    laws: Records,
+    committed: Records,
+    trial: Records,
+    before: Floats,
+    after: Floats,
+    scratch: Records,
+) -> int:
+    """Find the trial states, basic forces and basic stiffnesses. Return a beam that fails, or `ALL_CONVERGED`.
+
+    `before` and `after` are the fibres' committed and trial plastic strains.
+    """
+    bench, work = benches[0], scratch[0]
+    for number in range(len(batches)):
+        batch, jointed, suited = batches[number], False, False
+        for lane in range(LANES):
+            index = max(batch.beam[lane], 0)
+            old, new = committed[index], trial[index]
+            batch.live[lane] = batch.beam[lane] != NO_BEAM and not old.broken
+            bench.unsuited[lane] = not batch.live[lane] or has_yielded(old) or has_yielded(new)
+            batch.q[0, lane] = new.q[0]
+            batch.v[0, lane] -= new.stretch
+            bench.span[0, lane], bench.span[1, lane] = 2 / 3 * new.span[0], 2 / 3 * new.span[1]
+            suited |= not bench.unsuited[lane]
+            jointed |= not bench.unsuited[lane] and beams[index].jointed != 0
+        for lane in range(LANES * jointed):
+            index = max(batch.beam[lane], 0)
+            lay_out_joints(laws, committed[index], trial[index], bench, lane)
+        if suited:
+            solve_elastic(in_lanes(batch), in_lanes(bench), jointed)
+
+        for lane in range(LANES):
+            if not batch.live[lane]:
+                continue
+            index = batch.beam[lane]
+            beam, old, new = beams[index], committed[index], trial[index]
+            section = sections[beam.section]
+            if not bench.unsuited[lane]:
+                take_state(batch, bench, lane, beam.jointed, section, old, new)
+                continue
+            for i in range(6):
+                work.v[i] = batch.v[i, lane]
+            stage, solved = -1, False  # the whole problem first; if that fails, stages 0 to _EASING
+            while not solved:
+                share = 1.0 if stage < 0 else (stage / _EASING) ** 2
+                if basic_response(beam, section, fibres, laws, old, new, before, after, work, share):
+                    solved = stage < 0 or stage == _EASING
+                elif stage < 0:
+                    restart(old, new)
+                else:
+                    return index
+                stage += 1
+            for i in range(6):
+                batch.q[i, lane] = new.q[i]
+                for j in range(6):
+                    batch.k[i, j, lane] = work.k[i, j]
+    return ALL_CONVERGED
+
+
+@kernel
+def add_beam_forces(batches: Records, benches: Records, force: Floats) -> None:
+    bench = benches[0]
+    for index in range(len(batches)):
+        batch = batches[index]
+        write_forces(in_lanes(batch), in_lanes(bench).forces)
+        for lane in range(LANES):
+            if batch.live[lane]:
+                first, second = force[batch.nodes[0, lane]], force[batch.nodes[1, lane]]
+                for i in range(3):
+                    first[i] -= bench.forces[0, i, lane]
+                    second[i] += bench.forces[0, i, lane]
+                    first[3 + i] += bench.forces[1, i, lane]
+                    second[3 + i] += bench.forces[2, i, lane]
+
+
+@helper
+def _write_blocks(beam: Record, J: Floats, blocks: Floats) -> None:
+    """The symmetric part of the jacobian by nodes: each node's own block, then the later node's rows of their coupling.
+
+    The first end's translation shortens the chord, and the second's lengthens it.
+    """
+    forward = beam.forward > 0
+    for a in range(3):
+        for b in range(3):
+            chord = blocks[0, a, b] = blocks[1, a, b] = (J[a, b] + J[b, a]) / 2
+            first, second = (J[a, 3 + b] + J[3 + b, a]) / 2, (J[a, 6 + b] + J[6 + b, a]) / 2
+            blocks[0, a, 3 + b] = blocks[0, 3 + b, a] = -first
+            blocks[1, a, 3 + b] = blocks[1, 3 + b, a] = second
+            blocks[0, 3 + a, 3 + b] = (J[3 + a, 3 + b] + J[3 + b, 3 + a]) / 2
+            blocks[1, 3 + a, 3 + b] = (J[6 + a, 6 + b] + J[6 + b, 6 + a]) / 2
+            blocks[2, a, b] = -chord
+            blocks[2, a, 3 + b], blocks[2, 3 + b, a] = where(forward, first, -second), where(forward, -second, first)
+            turning = where(forward, J[6 + a, 3 + b] + J[3 + b, 6 + a], J[3 + a, 6 + b] + J[6 + b, 3 + a])
+            blocks[2, 3 + a, 3 + b] = turning / 2
+
+
+@kernel
+def add_beam_tangents(batches: Records, benches: Records, diagonal: Integers, matrix: Floats) -> None:
+    bench = benches[0]
+    wide = in_lanes(bench)
+    for index in range(len(batches)):
+        batch = batches[index]
+        write_jacobian(in_lanes(batch), wide.jacobian)
+        _write_blocks(in_lanes(batch), wide.jacobian, wide.blocks)
+        for lane in range(LANES):
+            if batch.live[lane]:
+                for end in range(3):
+                    block = matrix[diagonal[batch.nodes[end, lane]] if end < 2 else batch.slot[lane]]
+                    add_lane(block, bench.blocks[end], lane)
