@@ -16,6 +16,7 @@ from falsework.cli.common import (
     load_model,
     print_json,
     print_pairs,
+    print_table_as_read,
     warn,
 )
 from falsework.errors import InputError
@@ -36,10 +37,11 @@ def check(
     """Validate a model; give its size, weight and elastic buckling factor; and draw it."""
     from falsework.expand.notes import expansion_notes
     from falsework.expand.overview import overview
+    from falsework.reading.as_read import tables_as_read
     from falsework.reading.doubts import model_warnings
     from falsework.results.atomic import check_writable
 
-    model = load_model(source, settings)
+    model = load_model(source, settings, buckling=True)
     output = output or default_output(model, ".png")
     if draw:
         if output.suffix.lower() not in _PICTURES:
@@ -68,6 +70,7 @@ def check(
         "buckling_factor": factor,
         "buckling_pressure": factor * frame.unit_pressure if factor and frame.unit_pressure else None,
         "warnings": model_warnings(model) + foreseen,
+        "tables": {title: table.model_dump(mode="json") for title, table in tables_as_read(model)},
         "drawing": str(output) if draw else None,
     }
     if as_json:
@@ -75,6 +78,8 @@ def check(
         return
     print(f"{model.name} is a valid {model.kind}.")
     print_pairs(_facts(found))
+    for title, table in tables_as_read(model):
+        print_table_as_read(title, table)
     if draw:
         print(f"Wrote {output}.")
 

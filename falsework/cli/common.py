@@ -13,6 +13,7 @@ from falsework.cli.streams import as_printed
 from falsework.errors import InputError
 
 if TYPE_CHECKING:
+    from falsework.model.as_read import TableAsRead
     from falsework.reading.files import Model
 
 ModelArgument = Annotated[str, typer.Argument(metavar="MODEL", help="A2, A4, A2m, or a tower or frame file.")]
@@ -69,6 +70,12 @@ def print_pairs(pairs: Iterable[tuple[str, str]]) -> None:
     width = max((len(label) for label, _ in rows), default=0)
     for label, value in rows:
         print(f"  {label:<{width}}  {value}")
+
+
+def print_table_as_read(title: str, table: "TableAsRead") -> None:
+    print(f"\nThe {title}, as read:")
+    print_table([list(row) for row in (table.headings, *table.rows) if len(row) == len(table.headings)])
+    print(*(f"  {line}" for line in (*table.warnings, *table.notes)), "", sep="\n")
 
 
 def print_table(rows: list[list[str]]) -> None:

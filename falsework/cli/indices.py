@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from falsework.cli.common import JsonOption, print_json, print_pairs
+from falsework.cli.common import JsonOption, print_json, print_pairs, warn
 from falsework.errors import InputError
 
 
@@ -37,6 +37,7 @@ def indices(
         sheet=sheet,
         decimal=decimal,
     )
+    warn(f"{table}: {text}" for text in found["warnings"])
     if as_json:
         print_json(found)
         return
@@ -45,6 +46,7 @@ def indices(
     else:
         print("Collapse does not become unavoidable within the history, so there is no I_R.")
     print_pairs(_facts(found))
+    print(f"{table}, as read:", *found["notes"], sep="\n  ")
 
 
 def _energy(option: str, text: str) -> float:

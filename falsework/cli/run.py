@@ -50,6 +50,8 @@ def run(
     if output.suffix.lower() == ".toml":
         raise InputError(f"{output}: a result would overwrite a model file; end the name in .h5")
     check_writable(output)
+    if output.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx") and output.exists():
+        raise InputError(f"{output}: a result would overwrite a table; end the name in .h5")
     announce_compilation()
 
     from falsework.analysis import analyse

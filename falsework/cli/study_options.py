@@ -82,6 +82,7 @@ def progress() -> Iterator["Observer"]:
 
 def show(study: "Study", as_json: bool) -> None:
     """Print a study. Failed runs then end the command with the solver's exit status."""
+    from falsework.results.assumed import assumed_notice, assumed_parts
     from falsework.studies import wording
 
     warn(study.summary["warnings"])
@@ -89,6 +90,8 @@ def show(study: "Study", as_json: bool) -> None:
         print_json(study.summary)
     else:
         print(*wording.table_lines(study), *wording.study_lines(study), sep="\n")
+        if notice := assumed_notice(assumed_parts(study.model)):
+            print(notice)
         print(f"Wrote {study.path / 'summary.csv'}, with the figures beside it.")
     if failed := study.summary["failed"]:
         lines = "\n  ".join(wording.failure_lines(study.summary))

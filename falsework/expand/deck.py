@@ -10,7 +10,7 @@ from falsework.expand.parts import Tables
 from falsework.model.frame import Dof, Member, Node, Support
 from falsework.model.joints import Joint
 from falsework.model.sections import Material, Section
-from falsework.model.tower import Tower, leg_name
+from falsework.model.tower import Tower
 from falsework.model.units import TONNES_PER_KG, TONNES_PER_MM3
 
 Point = tuple[float, float, float]
@@ -36,7 +36,8 @@ class Grillage:
             for j in range(len(y.at))
             if self._runs(0, j) or self._runs(1, i)
         }
-        self.names |= {(i, j): f"deck-{leg_name(a, b)}" for a, i in enumerate(x.legs) for b, j in enumerate(y.legs)}
+        leg_at = tower.geometry.leg_at
+        self.names |= {(i, j): f"deck-{leg_at(a, b)}" for a, i in enumerate(x.legs) for b, j in enumerate(y.legs)}
         self.places = self._places(contacts)
         self.areal_mass = tower.deck.thickness * tower.deck.density * TONNES_PER_MM3 / TONNES_PER_KG
         self.masses = max(self.areal_mass, _LEAST_MASS) * np.outer(x.widths_of(x.loaded), y.widths_of(y.loaded))

@@ -13,7 +13,7 @@ from falsework.model.actions import UNIT_PRESSURE
 from falsework.model.frame import Frame, Member, Monitor, Node, Springs, Support
 from falsework.model.grid import base_name, column_name, grid_lines, leg_values, node_name, turned
 from falsework.model.joints import Bearing, Joint, Law
-from falsework.model.tower import Brace, Geometry, Tower, leg_name
+from falsework.model.tower import Brace, Geometry, Tower
 
 # Steel on timber: the least value in Annex B of EN 12812:2004, as SCIA's scaffolding manual (2025) quotes it.
 USUAL_FRICTION = 0.5
@@ -141,7 +141,7 @@ def _columns(tower: Tower, variants: dict[str, Tower]) -> Iterator[Member]:
 
 def _neighbours(geometry: Geometry, steps: tuple[tuple[int, int], ...]) -> list[tuple[str, str]]:
     grid = geometry.grid
-    pairs = ((leg, leg_name(i + di, j + dj)) for leg, (i, j) in grid.items() for di, dj in steps)
+    pairs = ((leg, geometry.leg_at(i + di, j + dj)) for leg, (i, j) in grid.items() for di, dj in steps)
     return [pair for pair in pairs if pair[1] in grid]
 
 

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from falsework.model.as_read import TableAsRead
 from falsework.model.base import ANY_CASE, Table
 from falsework.model.units import NOT_NEGATIVE, POSITIVE, Energy, Length, Rate, Ratio, Time
 
@@ -68,3 +69,5 @@ class Provenance(Table):
     note: str = ""
     range: tuple[Ratio, Ratio] | None = None
     """Plausible lowest and highest value."""
+    table: TableAsRead | None = None
+    """The survey or the test curve as it was read. falsework writes it."""

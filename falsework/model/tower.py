@@ -21,6 +21,7 @@ from falsework.model.deck import Deck as Deck
 from falsework.model.design import Design
 from falsework.model.frame import require
 from falsework.model.joints import Baseplate, Joint
+from falsework.model.leg_names import Label, leg_name, usual_labels
 from falsework.model.random import Random
 from falsework.model.sections import Material, Section
 from falsework.model.settings import Analysis, CollapseRules, Provenance
@@ -32,11 +33,6 @@ if TYPE_CHECKING:
 MAX_COLUMNS = 40_000
 SECTIONS = ("standard", "jack", "ledger", "brace")
 JOINTS = ("cuplok", "spigot", "forkhead", "hook")
-
-
-def leg_name(i: int, j: int) -> str:
-    """The name of the leg on grid lines i and j, counted from 0: the corner at the origin is X1Y1."""
-    return f"X{i + 1}Y{j + 1}"
 
 
 def _word_or_list(value: Any) -> str:
@@ -79,19 +75,39 @@ class Geometry(Table):
     ] = "alternate"
     """The lifts with a spigot at their foot; "alternate" is lifts 2, 4, …"""
     omit_legs: tuple[LegName, ...] = ()
+    labels_x: tuple[Label, ...] = ()
+    """The drawing's labels of the grid lines, from the origin on, such as ["A", "B", "C"]. By default X1, X2, …"""
+    labels_y: tuple[Label, ...] = ()
+
+    @property
+    def labels(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """Those of the grid lines along x, and along y."""
+        along_x, along_y = usual_labels("X", len(self.bays_x) + 1), usual_labels("Y", len(self.bays_y) + 1)
+        return self.labels_x or along_x, self.labels_y or along_y
+
+    def leg_at(self, i: int, j: int) -> str:
+        """The name of the leg on grid lines i and j, counted from 0; empty beyond the grid."""
+        along_x, along_y = self.labels
+        return leg_name(along_x[i], along_y[j]) if 0 <= i < len(along_x) and 0 <= j < len(along_y) else ""
 
     @property
     def grid(self) -> dict[str, tuple[int, int]]:
         """The grid lines of each leg that is there."""
-        lines = ((i, j) for i in range(len(self.bays_x) + 1) for j in range(len(self.bays_y) + 1))
-        return {leg_name(*at): at for at in lines if leg_name(*at) not in self.omit_legs}
+        along_x, along_y = self.labels
+        legs = ((leg_name(x, y), (i, j)) for i, x in enumerate(along_x) for j, y in enumerate(along_y))
+        return {name: at for name, at in legs if name not in self.omit_legs}
 
     @model_validator(mode="after")
     def _fits_the_grid(self) -> Self:
         columns = (len(self.bays_x) + 1) * (len(self.bays_y) + 1) * (len(self.lifts) + 2)
         if columns > MAX_COLUMNS:
             raise ValueError(f"{columns} columns is over the limit of {MAX_COLUMNS}; model a part of the structure")
+        for key, labels, bays in (("labels_x", self.labels_x, self.bays_x), ("labels_y", self.labels_y, self.bays_y)):
+            if (self.labels_x or self.labels_y) and not len(labels) == len(set(labels)) == len(bays) + 1:
+                raise ValueError(f"{key}: give {len(bays) + 1} different labels, one for each grid line")
         whole = self.model_copy(update={"omit_legs": ()}).grid
+        if len(whole) < (len(self.bays_x) + 1) * (len(self.bays_y) + 1):
+            raise ValueError("labels_x and labels_y give two legs one name; change a label")
         for leg in self.omit_legs:
             require("omit_legs", leg, whole)
         grid = self.grid

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from functools import cache, lru_cache, partial
 from typing import Annotated, Any
 
@@ -20,8 +21,18 @@ _SYMBOLS = str.maketrans({"²": "2", "³": "3", "⁴": "4", "·": "*", "⋅": "*
 # As engineers type them; pint would read "KN" as unknown and "MM" as megamolar.
 _SPELLINGS = {
     name.lower(): name
-    for name in ("kN", "N", "mm", "cm", "m", "kg", "kPa", "MPa", "GPa", "rad", "mrad", "deg", "s", "J", "kJ")
-}
+    for name in ("kN", "daN", "N", "mm", "cm", "m", "kg", "kPa", "MPa", "GPa", "rad", "mrad", "deg", "s", "J", "kJ")
+} | {name: name for name in ("in", "inch", "inches", "ft", "feet", "lb", "lbf", "kip", "psi", "ksi", "degrees")}
+_SPELLINGS |= {"lbs": "lb", "kips": "kip", "ins": "in", "cms": "cm", "mms": "mm", "metres": "m", "meters": "m"}
+_SPELLINGS |= {"psf": "lbf/ft2", "ksf": "kip/ft2", "pcf": "lb/ft3", "plf": "lbf/ft", "klf": "kip/ft", "kgm": "kg*m"}
+_SPELLINGS |= {"ftlb": "ft*lb", "lbft": "ft*lb", "inlb": "in*lb", "kgfm": "kgf*m", "kgfcm": "kgf*cm", "tm": "t*m"}
+_MARKS = str.maketrans({"″": '"', "”": '"', "“": '"', "′": "'", "’": "'", "‘": "'", "⁄": "/"})
+_VULGAR = re.compile(r"[¼-¾⅐-⅞]")
+# A lean over a level's length, such as mm/2m.
+_OVER = re.compile(rf"([^/]+?)(?: ?/ ?| per | in | over )({_NUMBER}) ?([A-Za-z']+)")
+_TAPE = r"(?:(?P<whole>\d+\.?\d*)|(?:(?P<inches>\d+)[ -])?(?P<above>\d+)/(?P<below>[1-9]\d*))"
+_FEET_AND_INCHES = re.compile(rf"""([-+]?)(\d+) ?(?:'|ft\.?|feet|foot)[ -]*{_TAPE} ?(?:"|ins?\.?|inch(?:es)?)?""", re.I)
+_MIXED = re.compile(r"([-+]?)(\d+)[ -](\d+)/([1-9]\d*) ?(\D.*)")
 _LONGEST_TEXT = 100
 
 
@@ -32,9 +43,30 @@ def _registry() -> Any:
     return pint.UnitRegistry()
 
 
+def _plain_marks(text: str) -> str:
+    return text.translate(_MARKS).replace("''", '"')
+
+
+def plain_fractions(text: str) -> str:
+    """With 13¾″ as 13 3/4"."""
+    if text.isascii():
+        return _plain_marks(text)
+    spelt = _VULGAR.sub(lambda sign: f" {unicodedata.normalize('NFKC', sign[0])}", text)
+    return re.sub(r"^([-+]?) ", r"\1", " ".join(_plain_marks(spelt).split()))
+
+
+def starts_in_inches(unit: str) -> bool:
+    return bool(re.match(r"(in|inch|inches)\b", _tidy_unit(unit)))
+
+
+def is_ratio(unit: str) -> bool:
+    return unit in ("", "rad")
+
+
 def _tidy_unit(text: str) -> str:
+    text = _plain_marks(text).removesuffix(".").replace('"', "in").replace("'", "ft").replace(" per ", "/")
     text = re.sub(r"(?<=[A-Za-z])-(?=[A-Za-z])", "*", text.translate(_SYMBOLS))
-    text = re.sub(r"\b([kKM]?[nN])([mM]{1,2}|cm)\b", r"\1*\2", text)
+    text = re.sub(r"\b((?:[kKM]|(?i:da))?[nN])([mM]{1,2}|cm)\b", r"\1*\2", text)
     text = re.sub(r"[A-Za-z]+", lambda word: _SPELLINGS.get(word[0].lower(), word[0]), text)
     return re.sub(r"(?<=[A-Za-z])(-?\d)", r"**\1", text)
 
@@ -45,7 +77,12 @@ def _example(unit: str) -> str:
 
 @lru_cache(maxsize=256)
 def unit_factor(given: str, unit: str) -> float:
-    """How many of `unit` make one of `given`. Raises `ValueError` for a unit of another dimension."""
+    """How many of `unit` make one of `given`. Raises `ValueError` for a unit of another dimension.
+
+    A mass stands for its weight, and a weight for its mass: ft-lb is a moment, and kN/m³ a density.
+    """
+    if is_ratio(unit) and (over := _OVER.fullmatch(given)) and float(over[2]) > 0:
+        return unit_factor(f"{over[1]}/{over[3]}", unit) / float(over[2])
     tidy = _tidy_unit(given)
     if tidy == _tidy_unit(unit):
         return 1.0
@@ -58,6 +95,10 @@ def unit_factor(given: str, unit: str) -> float:
         raise wrong
     try:
         quantity = _registry().Quantity(1.0, "1" + tidy if tidy.startswith("/") else tidy)
+        if quantity.dimensionality.get("[mass]") == 1:
+            gravity = _registry().Quantity(GRAVITY, "mm/s**2")
+            forms = (quantity, quantity * gravity, quantity / gravity)
+            quantity = next((form for form in forms if form.is_compatible_with(_tidy_unit(unit))), quantity)
         return float(quantity.to(_tidy_unit(unit)).magnitude)
     except Exception as error:  # pint's parser raises several unrelated types
         raise wrong from error
@@ -84,9 +125,20 @@ def convert(value: object, unit: str) -> float:
     return number if abs(number) > 1 / LARGEST else 0.0
 
 
+def _as_decimal(text: str) -> str:
+    """With 1' 6 1/2" as 18.5 in, and 13 3/4 in as 13.75 in."""
+    if tape := _FEET_AND_INCHES.fullmatch(text):
+        inches = float(tape["whole"] or tape["inches"] or 0) + int(tape["above"] or 0) / int(tape["below"] or 1)
+        if inches < 12:
+            return f"{tape[1]}{12 * int(tape[2]) + inches!r} in"
+    if (mixed := _MIXED.fullmatch(text)) and int(mixed[3]) < int(mixed[4]):
+        return f"{mixed[1]}{int(mixed[2]) + int(mixed[3]) / int(mixed[4])!r} {mixed[5]}"
+    return text
+
+
 def _parse(text: str, unit: str) -> float:
-    text = " ".join(text.replace("−", "-").replace("–", "-").split())
-    match = _QUANTITY.fullmatch(text) if len(text) <= _LONGEST_TEXT else None
+    text = plain_fractions(" ".join(text.replace("−", "-").replace("–", "-").split()))
+    match = _QUANTITY.fullmatch(_as_decimal(text)) if len(text) <= _LONGEST_TEXT else None
     if not match or float(match[2] or 1) == 0:
         raise ValueError(f"expected a number, {_example(unit)}")
     number = float(match[1]) / float(match[2] or 1)

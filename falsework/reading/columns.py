@@ -1,186 +1,33 @@
-"""Finding a table's headings, and reading its columns as numbers in the project's units."""
+"""Reading a table. Every cell is used, or accounted for in the sheet's ledger, or refused by its row and column."""
 
-import re
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import islice
+from collections.abc import Collection
 from pathlib import Path
-from typing import NamedTuple
 
 from falsework.errors import InputError
-from falsework.model.units import convert, rescale, unit_factor
-from falsework.reading.cells import Cell, Grid, Row, read_grids
+from falsework.reading.cells import Grid, Row, as_text, read_grids
+from falsework.reading.headings import Column, Head, Naming, find_head, is_a_unit
+from falsework.reading.ledger import Ledger, quoted
+from falsework.reading.numbers import is_blank, looks_numeric
+from falsework.reading.rows import Key, Sorter
+from falsework.reading.sheet import Sheet
+from falsework.reading.stated_units import mentions_of, words_of
 
-_HEADING_WITHIN = 200  # rows; test machines write long preambles
-_BLANKS = {"", "-", "--", "–", "—", "n/a", "n.a.", "na", "#n/a", "null", "none"}
-_BRACKETED = re.compile(r"(.*?)[(\[]([^()\[\]]*)[)\]]\W*")
-_DIGITS = re.compile(r"\d(?:[\d.,]|[ '’](?=\d{3}(?!\d)))*|[.,]\d+")
-_GROUPED = {".": re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?"), ",": re.compile(r"[1-9]\d{0,2}(\.\d{3})+(,\d*)?")}
-_EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+__all__ = ["Key", "Sheet", "read_table", "words_of"]
 
-Naming = Callable[[list[str]], str | None]
-"""From a heading's words, in lower case, to the name of its column; None for a heading that is not known."""
-
-
-class Column(NamedTuple):
-    position: int
-    heading: str
-    unit: str
+_LONGEST_UNIT = 12
+_SHOWN_OF_A_COLUMN = 4
 
 
-@dataclass(frozen=True)
-class Sheet:
-    """The rows under a table's headings."""
-
-    label: str
-    columns: dict[str, Column]
-    others: list[Column]  # whose headings are not known
-    rows: list[Row]
-    separator: str | None
-    decimal: str | None
-
-    def cells(self, column: Column) -> list[Cell]:
-        return [cells[column.position] if column.position < len(cells) else "" for _, cells in self.rows]
-
-    def refusal(self, index: int, name: str, message: str) -> InputError:
-        """An error about the cell of column `name` in `rows[index]`."""
-        column = self.columns[name]
-        cell = str(self.cells(column)[index])[:60]
-        return InputError(f"{self.label}: row {self.rows[index][0]}, {column.heading}: {message} (got {cell!r})")
-
-    def numbers(self, name: str, unit: str) -> list[float | None]:
-        """A column in `unit`, with None for an empty cell. A cell's own unit goes before its heading's."""
-        column = self.columns[name]
-        try:
-            factor = unit_factor(column.unit, unit) if column.unit not in _BLANKS | {"1"} else 1.0
-        except ValueError:
-            raise InputError(
-                f"{self.label}: {column.heading}: '{column.unit}' is not a unit that converts to "
-                f"{unit or 'a plain ratio'}; mend the heading"
-            ) from None
-        mark, numbers = self._decimal_mark, []
-        for index, cell in enumerate(self.cells(column)):
-            try:
-                numbers.append(_number(cell, mark, factor, unit))
-            except ValueError as error:
-                raise self.refusal(index, name, str(error)) from None
-        return numbers
-
-    def filled(self, name: str, unit: str) -> list[float]:
-        """As `numbers`, for a column that may have no gap."""
-        numbers = self.numbers(name, unit)
-        if None in numbers:
-            raise self.refusal(numbers.index(None), name, "a number is missing; fill it in, or remove the row")
-        return [number for number in numbers if number is not None]
-
-    @cached_property
-    def _decimal_mark(self) -> str | None:
-        """The mark that the table's own numbers prove; None if they prove neither."""
-        if self.decimal:
-            return self.decimal
-        proof: dict[str, tuple[int, str]] = {}
-        for name, column in self.columns.items():
-            for index, cell in enumerate(self.cells(column)):
-                if isinstance(cell, str) and not cell.endswith(" %") and (mark := _proved_mark(cell)):
-                    proof.setdefault(mark, (index, name))
-        if len(proof) > 1:
-            first, second = sorted(proof.values())
-            raise self.refusal(
-                *second, f"decimal points and commas are mixed (see row {self.rows[first[0]][0]}); use one of them"
-            )
-        return next(iter(proof), "csv" if self.separator == "," else None)
-
-
-def is_blank(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell.lower() in _BLANKS
-
-
-def looks_numeric(cell: Cell) -> bool:
-    return not isinstance(cell, str) or bool(re.fullmatch(r"[-+−–]?[.,]?\d[\d.,' ]*(e[-+]?\d+)? ?[^\d\s]{0,5}", cell))
-
-
-def _proved_mark(cell: str) -> str | None:
-    match = _DIGITS.match(cell.lstrip("+-−– "))
-    if not match or _EITHER.fullmatch(match[0]):
-        return None
-    marks = re.findall("[.,]", match[0])
-    if len(marks) > 1 and len(set(marks)) == 1:  # 1.234.567
-        return "," if marks[0] == "." else "."
-    return marks[-1] if marks else None
-
-
-def _plain_digits(digits: str, mark: str | None) -> str:
-    digits = re.sub("[ '’]", "", digits)
-    if mark not in _GROUPED:
-        # Between commas, a point is a decimal point.
-        if _EITHER.fullmatch(digits) and not (mark == "csv" and "." in digits):
-            raise ValueError(
-                "the mark may be a decimal mark or a thousands separator; "
-                'state decimal = "." or "," beside the file name (--decimal on the command line)'
-            )
-        return digits.replace(",", ".")
-    thousands = "," if mark == "." else "."
-    if thousands in digits and not _GROUPED[mark].fullmatch(digits):
-        raise ValueError(f"the table's decimal mark is '{mark}'; use it in every number")
-    return digits.replace(thousands, "").replace(",", ".")
-
-
-def _number(cell: Cell, mark: str | None, factor: float, unit: str) -> float | None:
-    if not isinstance(cell, str):
-        return convert(rescale(cell, factor), unit)
-    if is_blank(cell):
-        return None
-    if cell.startswith("="):
-        raise ValueError("a formula without a value; open the file in a spreadsheet program and save it")
-    text = cell.removeprefix("'").replace("−", "-").replace("–", "-")
-    if not re.fullmatch(r"-?\d\.\d{14}e[-+]\d+ %", text):
-        text = _DIGITS.sub(lambda digits: _plain_digits(digits[0], mark), text)
-    number = convert(text, unit)
-    has_own_unit = not re.fullmatch(r"[-+\d.eE]+", text)
-    return number if has_own_unit else convert(rescale(number, factor), unit)
-
-
-def words_of(heading: str) -> list[str]:
-    """The words and numbers of "TopJack", "top_jack" or "Top jack 2", in lower case."""
-    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).lower())
-
-
-def _recognise(heading: Cell, naming: Naming) -> tuple[str | None, str]:
-    """The column's name and unit, from "Moment (kNm)", "moment [kNm]", "moment_kNm" or "Moment / kNm"."""
-    text = str(heading)[:200]
-    if match := _BRACKETED.fullmatch(text):
-        return naming(words_of(match[1])), match[2].strip()
-    if name := naming(words_of(text)):
-        return name, ""
-    for gap in reversed(list(re.finditer(r"(?: in |[ _,/])+", text))):
-        unit = text[gap.end() :].replace("_per_", "/")
-        if (name := naming(words_of(text[: gap.start()]))) and _is_a_unit(unit):
-            return name, unit
-    return None, ""
-
-
-def _is_a_unit(text: str) -> bool:
-    for unit in ("mm", "", "N", "N*mm", "s"):
-        try:
-            return bool(text and unit_factor(text, unit))
-        except ValueError:
-            continue
-    return False
-
-
-def _find_headings(grid: Grid, naming: Naming) -> tuple[int, list[Row]]:
-    """The most headings that one of the first rows has, and the rows read so far from that one on."""
-    top = list(islice(grid.rows, _HEADING_WITHIN))
-    scores = []
-    for _, cells in top:
-        texts = [cell for cell in cells if cell != "" and not looks_numeric(cell)]
-        scores.append(len({_recognise(cell, naming)[0] for cell in texts} - {None}))
-    best = max(scores, default=0)
-    return best, top[scores.index(best) :] if best else []
-
-
-def read_table(path: Path, naming: Naming, wanted: str, sheet: str | None = None, decimal: str | None = None) -> Sheet:
+def read_table(
+    path: Path,
+    naming: Naming,
+    wanted: str,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    *,
+    key: Key | None = None,
+    ignore: Collection[str] = (),
+) -> Sheet:
     """Read the table in a CSV or Excel file.
 
     Parameters
@@ -191,66 +38,134 @@ def read_table(path: Path, naming: Naming, wanted: str, sheet: str | None = None
         The headings in words, for the message if there are none.
     sheet, decimal
         Needed only where the file leaves them in doubt.
+    key
+        The column that names the rows, if there is one.
+    ignore
+        The headings of columns to pass over.
     """
     if decimal not in (None, ".", ","):
         raise InputError(f'{path}: decimal: should be "." or "," (got {decimal!r})')
-    found, faults = [], []
-    for grid in read_grids(path, sheet):
+    ledger = Ledger()
+    grid, head = _chosen(path, naming, wanted, sheet, ledger)
+    label = f"{path}, sheet '{grid.sheet}'" if grid.sheet else str(path)
+    above, below = head.above, [*head.below, *grid.rows]
+    columns, others = _columns(label, grid, head, below, key, ignore, ledger)
+    if not columns.keys() - {key and key.name}:
+        unknown = "".join(f". Unknown column {quoted(one.heading)}" for one in others[:3] if one.heading)
+        raise InputError(f"{label}: a column is missing; head the columns {wanted}{unknown}")
+    measured = {name: column for name, column in columns.items() if not key or name != key.name}
+    if below and _is_unit_row(below[0], columns, measured, is_below=True):
+        columns |= (measured := _with_units(measured, unit_row := below[0], label, ledger))
+        below = [row for row in below if row.cells != unit_row.cells]
+    if above and _is_unit_row(above[-1], columns, measured, is_below=False):
+        columns |= _with_units(measured, above.pop(), label, ledger)
+    sorter = Sorter(label, grid, head, columns, key, ledger)
+    for row in above:
+        sorter.above(row)
+    rows, texts = sorter.sort(below, naming)
+    if not rows:
+        raise InputError(f"{label}: there is no row under the headings that holds a reading; is it the right file?")
+    mentions = [mention for row in (*above, *texts) for mention in mentions_of(row, [row] == above[-1:])]
+    others += [Column(at, "", "") for at in range(len(head.columns), max(len(row.cells) for row in rows))]
+    for column in others:
+        _account_for(column, rows, ledger)
+    others = [column for column in others if not _is_ignored(column, ignore) and not column.name]
+    return Sheet(label, columns, others, rows, grid.separator, decimal, ledger, mentions, key and key.name)
+
+
+def _chosen(path: Path, naming: Naming, wanted: str, sheet: str | None, ledger: Ledger) -> tuple[Grid, Head]:
+    """The sheet, or the separator, that gives the most known headings."""
+    grids, found, faults = read_grids(path, sheet), [], []
+    for grid in grids:
         try:
-            found.append((*_find_headings(grid, naming), grid))
+            if not grid.is_hidden and (head := find_head(grid, naming)):
+                found.append((grid, head))
         except InputError as fault:
             faults.append(fault)
-    score, top, grid = max(found, key=lambda item: item[0], default=(0, [], Grid(iter(()))))
-    if faults and (score < 2 or grid.sheet or grid.separator == " "):
+    best = max(found, key=lambda item: item[1].rank, default=None)
+    if faults and (best is None or best[1].score < 2 or best[0].sheet or best[0].separator == " "):
         raise faults[0]
-    if not score:
-        raise InputError(f"{path}: no row of headings was found; head the columns {wanted}")
-    rivals = [f"'{other.sheet}'" for count, _, other in found if other.sheet and count > 1]
-    if len(rivals) > 1:
-        raise InputError(
-            f"{path}: sheets {' and '.join(rivals)} each hold such a table; "
-            'state sheet = "NAME" beside the file name (--sheet on the command line)'
-        )
-    label = f"{path}, sheet '{grid.sheet}'" if grid.sheet else str(path)
-    headings = top[0][1]
-    rows = [row for row in (*top[1:], *grid.rows) if row[1] != headings and not all(map(is_blank, row[1]))]
-    columns, others = _columns(headings, naming, label)
-    if rows and _is_unit_row(rows[0][1], columns):
-        units = dict(enumerate(str(cell).strip("()[] ") for cell in rows.pop(0)[1]))
-        columns = {name: old._replace(unit=old.unit or units.get(old.position, "")) for name, old in columns.items()}
-    if not rows:
-        raise InputError(f"{label}: there is no row under the headings; is it the right file?")
-    _check_widths(rows, headings, columns, label, is_text=grid.sheet is None)
-    return Sheet(label, columns, others, rows, grid.separator, decimal)
+    choose = 'state sheet = "NAME" beside the file name (--sheet on the command line)'
+    if best is None:
+        hidden = "".join(f". Sheet '{grid.sheet}' is hidden; to read it, {choose}" for grid in grids if grid.is_hidden)
+        raise InputError(f"{path}: no row of headings was found; head the columns {wanted}{hidden}")
+    if len(rivals := [f"'{grid.sheet}'" for grid, head in found if grid.sheet and head.score > 1]) > 1:
+        raise InputError(f"{path}: sheets {' and '.join(rivals)} each hold such a table; {choose}")
+    for grid in grids:
+        if grid.sheet != best[0].sheet:
+            why = "it is hidden" if grid.is_hidden else "it holds no such table"
+            ledger.add(f"sheet {quoted(str(grid.sheet))}: not read, since {why}")
+    return best
 
 
-def _columns(headings: list[Cell], naming: Naming, label: str) -> tuple[dict[str, Column], list[Column]]:
-    columns: dict[str, Column] = {}
-    others = []
-    for position, heading in enumerate(headings):
-        name, unit = _recognise(heading, naming)
-        if name in columns:
-            raise InputError(f"{label}: columns '{columns[name].heading}' and '{heading}' both give {name}; keep one")
-        if name:
-            columns[name] = Column(position, str(heading), unit)
-        else:
-            others.append(Column(position, str(heading), unit))
-    return columns, others
+def _is_ignored(column: Column, ignore: Collection[str]) -> bool:
+    return any(words_of(column.heading) == words_of(heading) for heading in ignore)
 
 
-def _is_unit_row(cells: list[Cell], columns: dict[str, Column]) -> bool:
-    under = [cells[column.position] for column in columns.values() if column.position < len(cells)]
-    texts = [str(cell).strip("()[] ") for cell in under]
-    return not any(map(looks_numeric, under)) and any(_is_a_unit(text) for text in texts if not is_blank(text))
-
-
-def _check_widths(rows: list[Row], headings: list[Cell], columns: dict[str, Column], label: str, is_text: bool) -> None:
-    """A cell too many or too few shifts every value after it under the wrong heading."""
-    needed = max(column.position for column in columns.values()) + 1
-    for number, cells in rows:
-        beyond = [cell for cell in cells[len(headings) :] if cell != ""]
-        if (is_text and (beyond or len(cells) < needed)) or any(map(looks_numeric, beyond)):
+def _columns(
+    label: str, grid: Grid, head: Head, rows: list[Row], key: Key | None, ignore: Collection[str], ledger: Ledger
+) -> tuple[dict[str, Column], list[Column]]:
+    """The columns that are read, by name, and the others."""
+    rivals: dict[str, list[Column]] = {}
+    for column in head.columns:
+        if column.name and column.position in head.row.struck:
+            ledger.add(f"column {quoted(column.heading)}: left out, since its heading is struck through", warn=True)
+        elif column.name and not _is_ignored(column, ignore):
+            rivals.setdefault(column.name, []).append(column)
+    columns = {}
+    for name, listed in rivals.items():
+        shown = [column for column in listed if column.position not in grid.hidden_columns]
+        if not shown:
             raise InputError(
-                f"{label}: row {number} has {len(cells)} cells under {len(headings)} headings; give each heading "
-                "one cell, put numbers with a decimal comma in quotes, and start a remark with #"
+                f"{label}: column {quoted(listed[0].heading)} is hidden, so it may be withdrawn; unhide or delete it"
             )
+        if key and name == key.name:  # "Leg No." may count the rows, beside a "Grid" that names them
+            shown = [one for one in shown if any(key.fits(row.at(one.position)) for row in rows)] or shown[:1]
+        first = shown[0]
+        for other in shown[1:]:  # a column that is merged with its neighbour is no rival
+            if any(other.position in row.own for row in rows):
+                twins = f"{quoted(first.heading)} and {quoted(other.heading)}"
+                raise InputError(f"{label}: columns {twins} both give {name}; keep one")
+        columns[name] = first
+    return columns, [column for column in head.columns if column not in columns.values()]
+
+
+def _unit_text(row: Row, column: Column) -> str:
+    text = as_text(row.at(column.position))
+    return "" if is_blank(text) or text == column.heading else text.strip("()[] ").removeprefix("in ")
+
+
+def _is_unit_row(row: Row, columns: dict[str, Column], measured: dict[str, Column], is_below: bool) -> bool:
+    """Straight under the headings, short words count as units even if they are not known, and are then refused."""
+    if any(looks_numeric(row.at(column.position)) and row.at(column.position) != "1" for column in measured.values()):
+        return False
+    texts = [text for column in measured.values() if (text := _unit_text(row, column))]
+    if not texts or any(len(text) > _LONGEST_UNIT and not is_a_unit(text) for text in texts):
+        return False
+    if all(text == "1" for text in texts):
+        return False
+    is_named = any(row.own.get(column.position) for column in columns.values() if column not in measured.values())
+    return any(map(is_a_unit, texts)) or (is_below and len(row.own) == len(measured) > 1 and not is_named)
+
+
+def _with_units(measured: dict[str, Column], row: Row, label: str, ledger: Ledger) -> dict[str, Column]:
+    changed = {}
+    for name, column in measured.items():
+        unit = _unit_text(row, column)
+        if unit and column.unit and unit.lower() != column.unit.lower():
+            raise InputError(
+                f"{label}: row {row.number}, {column.heading}: the heading says {column.unit}, "
+                f"and this row {unit}; keep one"
+            )
+        changed[name] = column._replace(unit=column.unit or unit)
+    ledger.row(row.number, row.text, "the columns' units")
+    return changed
+
+
+def _account_for(column: Column, rows: list[Row], ledger: Ledger) -> None:
+    position = column.position
+    cells = (row.at(position) for row in rows if position not in row.echoes)
+    if texts := list(dict.fromkeys(as_text(cell) for cell in cells if cell != "")):
+        name = quoted(column.heading) if column.heading else f"{position + 1}, without a heading"
+        more = ", …" * (len(texts) > _SHOWN_OF_A_COLUMN)
+        ledger.add(f"column {name}: not read; it holds {', '.join(map(quoted, texts[:_SHOWN_OF_A_COLUMN]))}{more}")

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from falsework.model.frame import Frame
 from falsework.model.tower import Tower
+from falsework.reading.as_read import table_warnings
 from falsework.reading.dropped import dropped_actions
 from falsework.reading.idle_keys import idle_keys
 from falsework.reading.plausibility import implausible_values
@@ -13,12 +14,12 @@ _SHOWN = 5  # of each kind: one slip in a script that writes a model makes thous
 
 
 def model_warnings(model: Tower | Frame) -> list[str]:
-    """Values in the wrong unit, parts that touch without a joint, and whatever the analysis will ignore."""
+    """Values in the wrong unit, parts that touch without a joint, and whatever is left out or ignored."""
     found = [*(unjoined_parts(model) if isinstance(model, Frame) else ()), *dropped_actions(model), *idle_keys(model)]
     by_kind: dict[str, dict[str, None]] = defaultdict(dict)
     for kind, message in found:
         by_kind[kind][message] = None
-    warnings = implausible_values(model)
+    warnings = implausible_values(model) + table_warnings(model)
     for messages in by_kind.values():
         warnings += list(messages)[:_SHOWN]
         if len(messages) > _SHOWN:

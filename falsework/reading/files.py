@@ -19,6 +19,7 @@ from falsework.model.frame import Frame
 from falsework.model.merge import Data, nest, overlay, value_at
 from falsework.model.tower import Tower
 from falsework.reading.inputs import note_input_name
+from falsework.reading.legs import with_own_leg_names
 from falsework.reading.limits import check_depth, check_size, too_deep
 from falsework.reading.measured import overlay_measured, survey_of, table_names
 from falsework.reading.text import find_file, read_text
@@ -103,12 +104,15 @@ def from_data(data: Data, label: str) -> Model:
     for key in data:
         if key.lower() not in table.model_fields:
             raise InputError(f"{label}: unknown key '{key}'; {suggestion(key, (*table.model_fields, *_FILE_KEYS))}")
+    if table is Tower:
+        data = with_own_leg_names(data, label)
     try:
         model: Model = table.model_validate(data)
     except ValidationError as error:
         message = describe(error, label)
-        if (leg := re.search(r": legs: '(\w+)'", message)) and (survey := survey_of(data, leg[1])):
-            message = f"{label}: {survey}: the tower has no leg {leg[1]}; mend its row, or the bays or omit_legs"
+        if (leg := re.search(r": legs: '([\w/']+)'", message)) and (survey := survey_of(data, leg[1])):
+            keys = "bays, omit_legs, labels_x or labels_y"
+            message = f"{label}: {survey}: the tower has no leg {leg[1]}; mend its row, or the {keys}"
         raise InputError(message) from None
     check_size(model, label)
     _check_plain(model.parts, f"{label}: parts")

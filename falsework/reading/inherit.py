@@ -12,6 +12,7 @@ from falsework.model.frame import Frame
 from falsework.model.merge import Data, overlay
 from falsework.model.tower import Tower
 from falsework.reading.files import _locate, _plain, _read, to_data
+from falsework.reading.legs import with_own_leg_names
 from falsework.reading.measured import overlay_measured
 
 
@@ -28,7 +29,7 @@ def with_parents(fields: Mapping[str, Any]) -> Data:
             raise InputError('extends: should be a name such as "A2", a file or a model, or a list of them')
     inherited.pop("name", None)
     own = {key: _tables(value) for key, value in fields.items() if key != "extends"}
-    return overlay_measured(inherited, own, Path())
+    return with_own_leg_names(overlay_measured(inherited, own, Path()), "the model")
 
 
 def _tables(value: Any) -> Any:

@@ -1,7 +1,7 @@
 """Reducing a test's readings to a joint law: play, an elastic slope, and a few straight lines after it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
 from falsework.errors import InputError
+from falsework.model.as_read import TableAsRead
 from falsework.model.joints import MAX_LAW_POINTS
 
 Floats = NDArray[np.float64]
@@ -19,6 +20,7 @@ _CLOSE_ENOUGH = 0.002  # no more corners are added below this misfit
 _BROKEN = 0.5  # past the peak, a joint that carries less has failed
 _LEAST_ELASTIC = 0.15  # the first line spans this much, so that noise cannot pass for the stiffness
 _REVERSED = 0.1
+_RECOIL = 0.5  # how far a rig may swing back after a sudden break
 
 _PLAY_SLOPE = 0.5  # of the elastic slope: a start that is softer is play
 _MAX_CORNERS = 8
@@ -36,6 +38,8 @@ class LawFit:
     used: int  # without those of unloading, and those after the failure
     rms_misfit: float  # in force, as a share of the peak
     worst_misfit: float
+    kept: tuple[int, ...] = field(default=(), repr=False)  # the readings that were used
+    table: TableAsRead | None = field(default=None, repr=False)
 
     def __str__(self) -> str:
         return (
@@ -50,7 +54,7 @@ def fit_law(deformation: ArrayLike, force: ArrayLike) -> LawFit:
     A short table that already is a law is taken as it stands. Raises `InputError` if no law follows the readings.
     """
     readings = np.asarray(deformation, float), np.asarray(force, float)
-    x, y = _first_loading(*readings)
+    x, y, kept = _first_loading(*readings)
     fitted = _as_given(x, y) or _fitted(x, y)
     if fitted is None:
         raise InputError("no law follows the readings: after any play, the curve must be steepest at its start")
@@ -65,6 +69,7 @@ def fit_law(deformation: ArrayLike, force: ArrayLike) -> LawFit:
         used=len(x),
         rms_misfit=float(np.sqrt(np.mean(misfit**2))),
         worst_misfit=float(np.abs(misfit).max()),
+        kept=tuple(kept.tolist()),
     )
     if fit.rms_misfit > MAX_MISFIT:
         raise InputError(
@@ -73,29 +78,45 @@ def fit_law(deformation: ArrayLike, force: ArrayLike) -> LawFit:
     return fit
 
 
-def _first_loading(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """The readings that go further than any before them, up to the failure, in the positive sense."""
+def _first_loading(x: Floats, y: Floats) -> tuple[Floats, Floats, NDArray[np.intp]]:
+    """The readings that go further than any before them, up to the failure, in the positive sense; and their places."""
     if x.ndim != 1 or x.shape != y.shape or not np.isfinite([x, y]).all():
         raise InputError("give one finite force for each deformation")
     if not (x.any() and y.any()):
         raise InputError("the deformation or the force is zero throughout; is it the right table?")
     x, y = (values * np.sign(values[np.abs(values).argmax()]) for values in (x, y))
-    if x.min() < -0.02 * x.max() or y.min() < -_REVERSED * y.max():
-        raise InputError("the test goes both ways, or does not start from zero; zero it, and give one sense alone")
     is_long = len(x) > MAX_LAW_POINTS + 2
-    furthest = x >= np.maximum.accumulate(x)
-    if (x[0] > 0.5 * x.max() or y[0] > 0.5 * y.max()) if is_long else not furthest.all():
+    kept = np.flatnonzero(x >= np.maximum.accumulate(x))
+    end, recoils = len(x), _recoils(x, y, kept[-1] + 1)
+    if recoils:
+        end = kept[-1] + 1
+    if (is_long or recoils) and (broken := _break(y[kept], is_long)) is not None:
+        end, kept = kept[broken], kept[:broken]
+    if x[:end].min() < -0.02 * x.max() or y[:end].min() < -_REVERSED * y.max():
+        raise InputError("the test goes both ways, or does not start from zero; zero it, and give one sense alone")
+    if (x[0] > 0.5 * x.max() or y[0] > 0.5 * y.max()) if is_long else len(kept) < end:
         raise InputError("the readings are out of order; list them as they were taken, from the unloaded joint on")
-    x, y = x[furthest], y[furthest]
-    if is_long:
-        steady = np.median(sliding_window_view(np.pad(y, 2, mode="edge"), 5), axis=1)  # without lone spikes
-        peak = int(steady.argmax())
-        broken = np.flatnonzero(steady[peak:] < _BROKEN * steady[peak])
-        if len(broken):
-            x, y = x[: peak + broken[0]], y[: peak + broken[0]]
-    if not len(x) or x[-1] <= 0 or y.max() <= 0:
+    if not len(kept) or x[kept[-1]] <= 0 or y[kept].max() <= 0:
         raise InputError("the joint carries nothing as it deforms; is it the right table?")
-    return x, y
+    return x[kept], y[kept], kept
+
+
+def _recoils(x: Floats, y: Floats, start: int) -> bool:
+    """Whether the readings from `start` on are a rig that springs back or is unloaded, and no test the other way."""
+    if not 2 < start < len(x):
+        return False
+    force, peak = y[start:], y[:start].max()
+    is_reversed = force.min() < -_RECOIL * peak or force[-1] < -2 * _REVERSED * peak
+    return bool(force.max() <= peak and force[-1] < _BROKEN * peak and not is_reversed)
+
+
+def _break(force: Floats, is_long: bool) -> int | None:
+    """The first reading, past the peak, at which the joint has failed."""
+    if is_long:
+        force = np.median(sliding_window_view(np.pad(force, 2, mode="edge"), 5), axis=1)  # without lone spikes
+    peak = int(force.argmax())
+    broken = np.flatnonzero(force[peak:] < _BROKEN * force[peak])
+    return peak + int(broken[0]) if len(broken) and force[peak] > 0 else None
 
 
 def _is_a_law(corners: Floats, values: Floats, has_play: bool) -> bool:

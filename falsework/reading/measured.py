@@ -14,6 +14,7 @@ from falsework.model.tower import Tower
 from falsework.reading.text import find_file
 
 SURVEY_NOTE, CURVE_NOTE = "survey ", "test curve "
+SURVEY_KEY = "survey"  # of the provenance entry that keeps the table as it was read
 _AXIAL = ("axial", "ux", "uy", "uz")
 
 
@@ -71,12 +72,13 @@ def _named_file(kind: type[TableFile], value: Any, key: str, folder: Path) -> tu
 
 
 def _survey(value: Any, folder: Path) -> Data:
-    from falsework.reading.survey import read_survey
+    from falsework.reading.survey import survey_as_read
 
     path, options = _named_file(SurveyFile, value, "survey", folder)
-    legs = read_survey(path, **options)
+    legs, table = survey_as_read(path, **options)
     entry = {"source": "measured", "note": SURVEY_NOTE + path.name}
-    return {"legs": legs, "provenance": {f"legs.{leg}.{key}": entry for leg in legs for key in legs[leg]}}
+    provenance = {f"legs.{leg}.{key}": entry for leg in legs for key in legs[leg]}
+    return {"legs": legs, "provenance": {SURVEY_KEY: entry | {"table": table.model_dump(mode="json")}, **provenance}}
 
 
 def _surveyed(data: Data) -> Iterator[tuple[list[str], str]]:
@@ -147,4 +149,6 @@ def _law(law: Any, where: str, folder: Path, provenance: Data) -> Any:
         if key not in given:
             note = f"{CURVE_NOTE}{path.name}" + (f": {fit}" if key == "points" else "")
             provenance[f"{where}.{key}"] = {"source": "measured", "note": note}
+    if fit.table:
+        provenance[f"{where}.points"]["table"] = fit.table.model_dump(mode="json")
     return fitted | given

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from matplotlib.figure import Figure
 
 from falsework.model.tower import Tower
+from falsework.reading.as_read import tables_as_read
 from falsework.reading.files import Model, to_toml
 from falsework.report.inputs import SOURCES, Input, list_inputs
 from falsework.results.wording import NOT_A_CODE_CHECK
@@ -85,7 +86,11 @@ def inputs_section(model: Model, text: str = "") -> Section:
     rows = list_inputs(model)
     counts = Counter(row.source for row in rows)
     sources = [(source, counts[source], meaning) for source, meaning in SOURCES.items() if counts[source]]
-    return Section("Inputs", text, inputs=Listing(rows, sources, to_toml(model)))
+    tables = [
+        Grid(table.headings, table.rows, f"The {title}, as read. {'; '.join((*table.warnings, *table.notes))}.")
+        for title, table in tables_as_read(model)
+    ]
+    return Section("Inputs", text, tables=tables, inputs=Listing(rows, sources, to_toml(model)))
 
 
 def unchecked_inputs(model: Model) -> list[str]:

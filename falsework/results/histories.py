@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 from falsework.collapse import find_collapse, fragility_history, robustness_index
 from falsework.errors import InputError
 from falsework.model.base import suggestion
+from falsework.reading.as_read import column_notes
 from falsework.reading.columns import Sheet, read_table, words_of
+from falsework.reading.lost import lost_readings
 
 _ENERGY = "N*mm"
 _TOTALS = {"time": "s", "load_factor": "", "damage": _ENERGY, "failed_count": ""}
@@ -35,7 +37,10 @@ def read_histories(
     path: str | Path, sheet: str | None = None, decimal: str | None = None
 ) -> dict[str, NDArray[np.float64]]:
     """Return each total as an array by step, and each level's quantity by step × level, in N, mm and s."""
-    table = read_table(Path(path), _column_name, _WANTED, sheet, decimal)
+    return _histories(read_table(Path(path), _column_name, _WANTED, sheet, decimal))
+
+
+def _histories(table: Sheet) -> dict[str, NDArray[np.float64]]:
     levels = {int(name.rpartition("_")[2]) for name in table.columns if name not in _TOTALS}
     if 0 in levels:
         raise InputError(f"{table.label}: there is a level 0; number the levels from 1 at the top")
@@ -70,6 +75,9 @@ def _column(table: Sheet, quantity: str, name: str, unit: str) -> NDArray[np.flo
         faults["must start above zero"] = values[:1] <= 0
     if quantity == "failed_count":
         faults["is a whole number"] = values != values.round()
+    if not is_constant and quantity not in ("time", "failed_count"):
+        lost = lost_readings(table.cells(table.columns[name]), values, only_codes=True)
+        faults["is out of line, like a logger's code for no reading; mend or remove the row"] = lost
     for rule, broken in faults.items():
         if broken.any():
             raise table.refusal(int(broken.argmax()), name, f"{quantity} {rule}")
@@ -96,7 +104,9 @@ def indices_from_table(
     n_total
         The number of elements, for α. The table then needs the column failed_count.
     """
-    table = read_histories(path, sheet, decimal)
+    source = read_table(Path(path), _column_name, _WANTED, sheet, decimal)
+    table = _histories(source)
+    units = {name: _TOTALS.get(name, _BY_LEVEL.get(name.rpartition("_")[0], "")) for name in source.columns}
     damage, failed = table["damage"], table.get("failed_count")
     D_c = float(table["capacity"][0].sum()) if D_c is None else D_c
     if not 0 <= D_1st <= D_c < math.inf or D_c == 0:
@@ -128,6 +138,8 @@ def indices_from_table(
         "n_total": n_total,
         "F_R": float(fragility[-1]),
         "fragility": fragility.tolist(),
+        "notes": [*column_notes(source, units), *source.ledger.lines(warnings=False)],
+        "warnings": list(source.ledger.lines(warnings=True)),
     }
     if D_uc is not None and collapse.position is not None and last_step is not None:
         found["I_R"] = robustness_index(D_uc, D_1st, D_c)

@@ -38,8 +38,10 @@ def prepare() -> ThreadpoolController:
 
 
 def call(task: Task) -> Outcome:
-    """Run a job on one BLAS thread, so that its numbers do not depend on where it runs."""
-    with prepare().limit(limits=1):
+    """Run a job on one thread, so that its numbers do not depend on where it runs."""
+    from falsework.solver.threads import using_threads
+
+    with prepare().limit(limits=1), using_threads(1):
         try:
             return Outcome(task.function(task.job))
         except InputError as error:

@@ -30,6 +30,20 @@ from falsework.model.units import convert
         ("2 ‰", "", 0.002),
         ("0.2%", "", 0.002),
         ("7 mrad", "rad", 0.007),
+        ("13 3/4 in", "mm", 349.25),
+        ("-13¾″", "mm", -349.25),
+        ("1 ft 2 in", "mm", 355.6),
+        ("1'-6 1/2\"", "mm", 469.9),
+        ("1/2 in.", "mm", 12.7),
+        ("24 mm/2m", "", 0.012),
+        ("18 mm per 1.8 m", "", 0.01),
+        ("25 kN/m³", "kg/m3", 25e3 / 9.80665),
+        ("150 pcf", "kg/m3", 150 * 0.45359237 / 0.3048**3),
+        ("400 psf", "N/mm2", 400 * 0.45359237 * 9.80665 / 304.8**2),
+        ("500 kg/m2", "N/mm2", 500 * 9.80665e-6),
+        ("50 daNm", "N*mm", 5e5),
+        ("10 ft-lb", "N*mm", 10 * 304.8 * 0.45359237 * 9.80665),
+        ("2 kip-ft/rad", "N*mm/rad", 2000 * 304.8 * 0.45359237 * 9.80665),
         ("2 1/s", "1/s", 2),
     ],
 )
@@ -39,7 +53,23 @@ def test_conversion(text, unit, expected):
 
 @pytest.mark.parametrize(
     "value",
-    ["1 500", "5 1", "1,5 m", "1 1/2 in", "1/0", "nan", "1e999", "2 kg", "2 m**9**9**9", "", True, math.inf, []],
+    [
+        "1 500",
+        "5 1",
+        "1,5 m",
+        "1 1/2",
+        "1 ft 13 in",
+        "2 5/4 in",
+        "1/0",
+        "nan",
+        "1e999",
+        "2 kg",
+        "2 m**9**9**9",
+        "",
+        True,
+        math.inf,
+        [],
+    ],
 )
 def test_what_is_not_a_length(value):
     with pytest.raises(ValueError, match=r"number|unit"):

@@ -77,7 +77,7 @@ FAULTY = {
     "row 3, top_jack: expected a number": CLEAN.replace("300", "NaN"),
     "row 3, top_jack: 0.3 mm should be greater.*heading": CLEAN.replace("300", "0.3"),
     "row 3, leg: this leg has a row": CLEAN.replace("X2", "X1"),
-    "row 3, leg: name each leg": CLEAN.replace("X2Y1", "B1"),
+    "row 3, leg: name each leg": CLEAN.replace("X2Y1", "corner"),
     "quotation mark is not closed": 'leg,top_jack,notes\nX1Y1,300,"bent\nX2Y1,900,\n',
     "no row of headings": "1,2\n3,4",
     "no row under": "leg,top_jack",
