@@ -66,7 +66,7 @@ def is_ratio(unit: str) -> bool:
 def _tidy_unit(text: str) -> str:
     text = _plain_marks(text).removesuffix(".").replace('"', "in").replace("'", "ft").replace(" per ", "/")
     text = re.sub(r"(?<=[A-Za-z])-(?=[A-Za-z])", "*", text.translate(_SYMBOLS))
-    text = re.sub(r"\b((?:[kKM]|(?i:da))?[nN])([mM]{1,2}|cm)\b", r"\1*\2", text)
+    text = re.sub(r"\b((?:[kKM]|(?i:da))?[nN])([mM]{1,2}|cm)(?![A-Za-z])", r"\1*\2", text)
     text = re.sub(r"[A-Za-z]+", lambda word: _SPELLINGS.get(word[0].lower(), word[0]), text)
     return re.sub(r"(?<=[A-Za-z])(-?\d)", r"**\1", text)
 

@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
+from falsework.errors import InputError
 from falsework.model.grid import grid_lines
 from falsework.model.tower import Tower
+from falsework.reading.files import Model
 from falsework.reading.survey import UNITS
 from falsework.results.atomic import replacing
 from falsework.results.tables import _save
@@ -14,11 +16,13 @@ _ADVICE = (
 )
 
 
-def write_survey_form(tower: Tower, path: Path) -> None:
+def write_survey_form(tower: Model, path: Path) -> None:
     """Write a workbook that `survey` reads once it is filled in."""
     from openpyxl import Workbook
     from openpyxl.styles import Alignment, Border, Font, Side
 
+    if not isinstance(tower, Tower):
+        raise InputError(f"{tower.name}: a frame has no legs to survey; name a tower")
     book = Workbook()
     sheet = book.worksheets[0]
     sheet.title = "Survey"
@@ -44,7 +48,7 @@ def write_survey_form(tower: Tower, path: Path) -> None:
         _save(book, draft)
 
 
-def write_survey_form_beside(tower: Tower, file: Path) -> Path | None:
+def write_survey_form_beside(tower: Model, file: Path) -> Path | None:
     """Write NAME-survey.xlsx beside a tower's file. One that is there may be filled in, so it stays: then None."""
     path = file.with_name(f"{file.stem}-survey.xlsx")
     if path.exists():
