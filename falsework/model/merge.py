@@ -8,6 +8,7 @@ from falsework.errors import InputError
 from falsework.model.base import suggestion
 from falsework.model.joints import LAW_PARAMETERS
 from falsework.model.sections import SHAPE_SIZES
+from falsework.model.units import convert
 
 Data = dict[str, Any]
 Path = tuple[str, ...]
@@ -162,7 +163,27 @@ def _valid_law(base: Data, changes: Mapping[str, Any], path: Path) -> Data:
         if not _fails(changes):
             raise _strength_lost(path, "by points")
         return _without(base, {"points"})
+    if given & {"stiffness", "strength"} and "capacity" not in given:
+        return _with_room_to_yield(base, changes, path)
     return dict(base)
+
+
+def _with_room_to_yield(base: Data, changes: Mapping[str, Any], path: Path) -> Data:
+    """A law that would now fail before it yields keeps its inherited plastic deformation, in place of its capacity."""
+    is_axial = path[-1].lower() in ("axial", "ux", "uy", "uz")
+    force, deformation = ("N", "mm") if is_axial else ("N*mm", "rad")
+
+    def elastic_part(law: Mapping[str, Any]) -> float:
+        last = value_at(law, "ultimate_strength") or value_at(law, "strength")
+        most = max(convert(last, force), convert(value_at(law, "strength"), force))
+        return most / convert(value_at(law, "stiffness"), f"{force}/{deformation}")
+
+    try:
+        capacity, old = convert(value_at(base, "capacity"), deformation), elastic_part(base)
+        new = elastic_part({str(key).lower(): value for law in (base, changes) for key, value in law.items()})
+    except (ValueError, ZeroDivisionError):
+        return dict(base)  # it has no capacity, or a value that validation will name
+    return base | ({spelt_as_in(base, "capacity"): capacity + new - old} if old < capacity <= new else {})
 
 
 def _fails(law: Any) -> bool:

@@ -73,3 +73,12 @@ def test_a_typed_value_is_the_users_even_if_it_equals_the_inherited_one():
     after = load("A2", {"geometry.top_jack": a2.geometry.top_jack, "sections.jack": {"diameter": 36}}).provenance
     assert set(a2.provenance) - set(after) == {"geometry.top_jack", "sections.jack"}
     assert set(after) - set(a2.provenance) == {"sections.jack.material", "sections.jack.shape"}
+
+
+def test_a_softer_law_keeps_its_plastic_deformation_only_where_it_must():
+    tower = load("A2", {"joints.forkhead.bend": {"stiffness": 40e6, "strength": 2e6, "capacity": 0.06}})
+    softer = load(tower, {"joints.forkhead.bend.stiffness": "20 kNm/rad"}).joints["forkhead"].bend
+    assert softer.capacity == pytest.approx(0.1 + 0.01)
+    assert load(tower, {"joints.forkhead.bend.strength": 2.2e6}).joints["forkhead"].bend.capacity == 0.06
+    with pytest.raises(InputError, match="raise capacity"):
+        load(tower, {"joints.forkhead.bend": {"stiffness": 20e6, "capacity": 0.06}})
