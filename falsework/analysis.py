@@ -2,14 +2,14 @@
 
 import time
 from collections.abc import Callable
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from falsework.errors import InputError, SolverError
-from falsework.mesh.build import build_mesh
+from falsework.mesh.build import Mesh, build_mesh
 from falsework.model.tower import Tower
-from falsework.reading.files import Source, load
+from falsework.reading.files import Model, Source, load
 from falsework.reading.memory import require_memory
 from falsework.results.forces import ForceLog
 from falsework.results.free_body import OVERTURNING
@@ -19,6 +19,7 @@ from falsework.results.summary import Ending, summarise
 from falsework.results.wording import AT_RESISTANCE
 from falsework.solver.linear import Buckling, LinearModel
 from falsework.solver.stepper import Stepper
+from falsework.solver.threads import steady_sums, using_threads
 
 Until = Literal["limit", "peak", "collapse"]
 
@@ -44,7 +45,12 @@ class Progress(NamedTuple):
     nearness: float  # the worst level's demand over its capacity; 0 without levels
 
 
-def analyse(model: Source, until: Until = "collapse", observer: Callable[[Progress], None] | None = None) -> Result:
+def analyse(
+    model: Source,
+    until: Until = "collapse",
+    observer: Callable[[Progress], None] | None = None,
+    threads: int | None = None,
+) -> Result:
     """Load a tower or frame until it collapses, or until just past its peak.
 
     A solver that gives up does not raise: the result's status is ``solver_failed``, with its history so far.
@@ -58,6 +64,8 @@ def analyse(model: Source, until: Until = "collapse", observer: Callable[[Progre
         where a joint, bar or spring first reaches its resistance.
     observer
         Called after every step.
+    threads
+        The most that a large model may use; by default one for each core. The answer does not depend on it.
 
     Raises
     ------
@@ -68,7 +76,17 @@ def analyse(model: Source, until: Until = "collapse", observer: Callable[[Progre
         raise InputError(f'until: should be "limit", "peak" or "collapse" (got {until!r})')
     began, model = time.perf_counter(), load(model)
     require_memory(model, model.name)
-    stepper = Stepper(build_mesh(model.to_frame()))
+    with using_threads(threads):
+        mesh = build_mesh(model.to_frame())
+        with steady_sums(mesh.fixed.size):
+            summary, arrays = _run(model, mesh, until, observer)
+    return Result(model, summary | {"seconds": time.perf_counter() - began}, arrays)
+
+
+def _run(
+    model: Model, mesh: Mesh, until: Until, observer: Callable[[Progress], None] | None
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    stepper = Stepper(mesh)
     recorder = Recorder(stepper)
     design_load = model.design_load_factor if isinstance(model, Tower) else model.analysis.design_load_factor
     forces = ForceLog(stepper, design_load, to_limit=until == "limit")
@@ -85,8 +103,7 @@ def analyse(model: Source, until: Until = "collapse", observer: Callable[[Progre
         if observer:
             observer(_progress(recorder))
     arrays = recorder.arrays() | forces.arrays(ending.status in ("collapsed", "peak"), ending.reason == "the last load")
-    summary = summarise(model, recorder, arrays, ending)
-    return Result(model, summary | {"seconds": time.perf_counter() - began}, arrays)
+    return summarise(model, recorder, arrays, ending), arrays
 
 
 def buckling(model: Source) -> Buckling:

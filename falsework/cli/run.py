@@ -39,6 +39,9 @@ def run(
     until: Annotated[Until, typer.Option(case_sensitive=False, help="Where to stop.")] = Until.collapse,
     settings: SetOption = None,
     as_json: JsonOption = False,
+    threads: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Default: one for each core. The answer is the same.")
+    ] = None,
 ) -> None:
     """Load a tower or frame to collapse, and give its strength and robustness."""
     from falsework.reading.doubts import model_warnings
@@ -57,7 +60,7 @@ def run(
     from falsework.analysis import analyse
 
     with _progress_bar() as observer:
-        result = analyse(model, until.value, observer)
+        result = analyse(model, until.value, observer, threads)
     result.save(output)
     summary = result.summary
     warn(summary["warnings"][len(model_warnings(model)) :])  # the first were shown on loading

@@ -14,12 +14,13 @@ from falsework.model.frame import DOFS
 from falsework.results.free_body import FreeBody
 from falsework.results.schema import BALANCE
 from falsework.results.shapes import Shapes
+from falsework.results.spool import Spool
 from falsework.results.validity import RangeWatch
 from falsework.solver.stepper import Stepper
 
 
 class Recorder:
-    """`rows` has a list for each dataset of the result file, with an item a step."""
+    """`rows` has a list for each dataset of the result file, with an item a step; the widest are spooled."""
 
     def __init__(self, stepper: Stepper) -> None:
         self.stepper, mesh = stepper, stepper.mesh
@@ -33,6 +34,7 @@ class Recorder:
         self.range = RangeWatch(mesh)
         self.body = FreeBody(stepper)
         self.rows: dict[str, list[Any]] = defaultdict(list)
+        self._spool = Spool()
         self.first_yield: list[float] = []  # the share of it that the worst element has reached
         self.carried: list[float] = []  # the load factor, where the structure carries it in a stable state
         self.sudden: list[bool] = []  # whether something failed in the step
@@ -94,6 +96,7 @@ class Recorder:
             **{f"levels/{name}": values[1:] for name, values in by_level.items()},
             **{f"levels/{name}": values for name, values in demands.items()},
         }
+        self._spool.append({path: row.pop(path) for path in list(row) if path.startswith(("parts/", "supports/"))})
         for path, value in row.items():
             self.rows[path].append(value)
         self.shapes.offer(stepper.steps, state)
@@ -114,7 +117,7 @@ class Recorder:
         """Every dataset that needs no knowledge of how the run ended."""
         mesh, parts = self.stepper.mesh, self.parts
         self.shapes.offer(self.stepper.steps, self.stepper.structure.committed, last=True)
-        arrays = {path: np.array(self.rows.pop(path)) for path in list(self.rows)}
+        arrays = {path: np.array(self.rows.pop(path)) for path in list(self.rows)} | self._spool.arrays()
         arrays["pressure"] = arrays["load_factor"] * (mesh.frame.unit_pressure or np.nan)
         hinges, failures = self.hinges.hinges, self.failures.rows
         return arrays | {

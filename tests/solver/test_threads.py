@@ -1,0 +1,24 @@
+"""A whole run gives the same bits on any number of threads."""
+
+import numpy as np
+from typer.testing import CliRunner
+
+import falsework
+from falsework.cli import app
+from falsework.mesh import pattern
+from falsework.solver import beams, matrix
+
+
+def test_a_collapse_is_the_same_on_one_thread_and_on_three(monkeypatch, tmp_path):
+    counts, on_threads = set(), matrix.on_threads
+    monkeypatch.setattr(matrix, "on_threads", lambda work, count: counts.add(count) or on_threads(work, count))
+    monkeypatch.setattr(beams, "_CHUNK", 32)
+    monkeypatch.setattr(pattern, "_TASK", 200)
+    monkeypatch.setattr(pattern, "_pattern", pattern._pattern.__wrapped__)
+    sizes = {"geometry.bays_x": [1800] * 4, "geometry.bays_y": [1200], "geometry.lifts": [1500]}
+    alone = falsework.analyse(falsework.load("A2", sizes), threads=1)
+    assert alone.summary["status"] == "collapsed" and not counts
+    settings = [f"--set={key}={value}" for key, value in sizes.items()]
+    done = CliRunner().invoke(app, ["run", "A2", *settings, "--threads=3", "-o", str(tmp_path / "three.h5")])
+    assert done.exit_code == 0 and counts == {3}
+    np.testing.assert_equal(falsework.read(tmp_path / "three.h5").arrays, alone.arrays)
