@@ -99,6 +99,8 @@ def kernel(function: Function) -> Function:
         config.CACHE_DIR = usual
     with suppress(AttributeError):  # numba has no public way in; a release that moves this one still caches
         compiled._cache._cache_file = _CheckedFiles(compiled._cache._cache_file)
+        # Its usual loader first imports all that it would need to compile, SciPy included: a third of a short run.
+        compiled._cache.load_overload = compiled._cache._load_overload
     return cast(Function, compiled)
 
 
