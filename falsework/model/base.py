@@ -6,6 +6,8 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
+from falsework.model.descriptions import describe_fields
+
 
 def suggestion(word: str, known: Iterable[str]) -> str:
     """Return the mend for an unknown name: its nearest known one, or the choices."""
@@ -33,7 +35,7 @@ Name = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f
 class Table(BaseModel):
     """A table of an input file."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, use_attribute_docstrings=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, json_schema_extra=describe_fields)
 
     @model_validator(mode="before")
     @classmethod

@@ -17,6 +17,7 @@ Integers = NDArray[np.int64]
 _LEAST_REACH, _MOST_REACH = 0.0025, 0.05  # of a member's length
 _DETOUR = 10  # times the touching distance: a route this short through other members is an offset joint
 _MOST_PAIRS = 10_000_000
+_FEW_POINTS = 1500  # comparing all of them is quicker than importing SciPy's tree
 
 
 def unjoined_parts(frame: Frame) -> Iterator[Doubt]:
@@ -38,6 +39,18 @@ def unjoined_parts(frame: Frame) -> Iterator[Doubt]:
         first, second = (frame.members[member].id for member in pieces[:2])
         message = f"the frame is in {len(pieces)} separate pieces: nothing joins member '{first}' to '{second}'"
         yield "pieces", f"{message}; give them a node in common if they should act together"
+
+
+def _pairs_within(points: Floats, radius: float) -> Integers | None:
+    if len(points) <= _FEW_POINTS:
+        squares = sum(np.subtract.outer(axis, axis) ** 2 for axis in points.T)
+        return np.argwhere(np.triu(squares <= radius**2, 1))
+    from scipy.spatial import KDTree
+
+    tree = KDTree(points)
+    if len(points) ** 2 > 2 * _MOST_PAIRS and tree.count_neighbors(tree, radius) > 2 * _MOST_PAIRS:
+        return None
+    return tree.query_pairs(radius, output_type="ndarray")
 
 
 class _Layout:
@@ -85,16 +98,14 @@ class _Layout:
 
     def neighbours(self) -> Integers | None:
         """Pairs of members that may touch, from points spaced along them; None if there are too many to look at."""
-        from scipy.spatial import KDTree  # slow to import, and a tower never needs it
-
         counts = np.ceil(2 * self._lengths / self._lengths.mean()).astype(int)
         member = np.repeat(np.arange(len(counts)), counts)
         along = (np.arange(len(member)) - (np.cumsum(counts) - counts)[member] + 0.5) / counts[member]
-        tree = KDTree(self._starts[member] + along[:, None] * self._chords[member])
+        points = self._starts[member] + along[:, None] * self._chords[member]
         radius = 2 * (self._lengths / counts / 2 + self._reach).max()
-        if len(member) ** 2 > 2 * _MOST_PAIRS and tree.count_neighbors(tree, radius) > 2 * _MOST_PAIRS:
+        if (close := _pairs_within(points, radius)) is None:
             return None
-        first, second = member[tree.query_pairs(radius, output_type="ndarray")].T
+        first, second = member[close].T
         return np.column_stack(np.divmod(np.unique((first * len(counts) + second)[first != second]), len(counts)))
 
     def _foot(self, points: Floats, members: Integers) -> tuple[Floats, Floats]:

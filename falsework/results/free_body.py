@@ -3,10 +3,10 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
 
 from falsework.kernels.layout import Floats, Integers
 from falsework.mesh.build import Mesh
+from falsework.mesh.pieces import piece_of
 from falsework.solver.stepper import Stepper
 
 OVERTURNING, SLIDING = "overturning", "sliding"
@@ -122,10 +122,8 @@ def _bodies(mesh: Mesh) -> list[_Body]:
 
     bodies = [body(np.arange(count), np.flatnonzero(plates))] if plates.sum() > 1 else []
     if seats.any():
-        from scipy.sparse.csgraph import connected_components
-
         links = np.concatenate([mesh.beams.records["nodes"], mesh.bars.records["nodes"]])
-        piece = connected_components(coo_array((np.ones(len(links)), links.T), (count, count)), directed=False)[1]
+        piece = piece_of(count, links)
         upper, lower = piece[supports["nodes"]].T
         for resting in np.setdiff1d(upper[seats], lower[seats]):
             bodies.append(body(np.flatnonzero(piece == resting), np.flatnonzero(seats & (upper == resting))))
