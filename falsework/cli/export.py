@@ -14,7 +14,9 @@ def export(
     table: Annotated[
         str | None,
         typer.Option(
-            metavar="NAME", help="For CSV: history (the default), summary, levels, failures, hinges, parts, reactions."
+            metavar="NAME",
+            help="For CSV: history (the default), summary, levels, failures, hinges, parts, reactions; "
+            "or the forces: members, ends, joints, deck, feet.",
         ),
     ] = None,
     as_json: JsonOption = False,
@@ -29,4 +31,4 @@ def export(
     if as_json:
         print_json({"output": str(output)})
     else:
-        print(f"Wrote {output}, in N, mm, s and rad; energies are in N·mm.")
+        print(f"Wrote {output}, in N, mm, s and rad; energies are in N·mm. Tables of forces are in kN and m.")

@@ -18,7 +18,7 @@ from falsework.model.grid import base_name, grid_lines, node_name
 from falsework.model.tower import Tower
 
 # All in points. The margins hold a view's grid names and dimensions: left, right, below and above.
-_SHEET, _MARGINS, _KEY, _TEXT = np.array([518.0, 340.0]), (24.0, 60.0, 36.0, 24.0), 16.0, 6.5
+_SHEET, _MARGINS, _KEY, _TEXT = np.array([518.0, 340.0]), (24.0, 60.0, 38.0, 27.0), 16.0, 6.5
 _MARKED, _DECK = "#cc0033", "#b9a37e"
 _STYLES = {"brace": (ORANGE, 0.7), "beam": (BLUE, 0.6), "member": (GREY, 0.9), "column": (INK, 1.0)}
 _NAMES = {"brace": "brace", "beam": "ledger", "member": "other member", "column": "leg"}

@@ -21,7 +21,9 @@ _SAME_LINE = 0.01  # of the plan's size
 
 
 def _bearing(result: Result) -> Any:
-    return result.arrays["supports/reaction"][:, :, 2].any(axis=0)
+    """Of a tower only the feet count, and not its ties or anchors."""
+    is_foot = [result.summary["kind"] != "tower" or node.endswith("-base") for node in result.arrays["supports/node"]]
+    return result.arrays["supports/reaction"][:, :, 2].any(axis=0) & np.array(is_foot, bool)
 
 
 def no_leg_loads(result: Result) -> str | None:
@@ -83,7 +85,7 @@ def plot_on_plan(
         return gap, gap * float((room / (np.ptp(places, axis=0) + gap)).min())
 
     places = np.column_stack([lines[axis][index[:, axis]] for axis in (0, 1)])
-    is_even = bool(pitch(places)[1] < _LEAST_DOT <= pitch(index)[1])
+    is_even = bool(pitch(places)[1] < _LEAST_DOT <= pitch(index * 1.0)[1])
     places = index.astype(float) if is_even else places
     gap, points = pitch(places)
     depth = (np.ptp(places[:, 1]) + gap) * min(points, 2.5 * _LARGEST_DOT) / gap

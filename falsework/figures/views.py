@@ -1,4 +1,4 @@
-"""Figures of the structure itself: leg loads in plan, and the deformed shape."""
+"""The deformed shape, with its failed and lifted parts."""
 
 import math
 from typing import Any
@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import LinearSegmentedColormap, Normalize, PowerNorm
+from matplotlib.colors import LinearSegmentedColormap, PowerNorm
 
-from falsework.figures.axes import INK, KILONEWTON, canvas, note
+from falsework.figures.axes import INK, canvas
 from falsework.results.contacts import support_points
 from falsework.results.result import Result
 from falsework.results.wording import load_text
@@ -16,50 +16,9 @@ from falsework.results.wording import load_text
 DAMAGE_COLOURS = ("#6b8299", "#f2c037", "#ee7f1b", "#d12b1f", "#6d0a2a")
 DECK_COLOUR, LIFTED_COLOUR = "#a6803f", "#7b2fbe"
 AZIMUTH, ELEVATION = -22.0, 17.0  # degrees
-_MOST_LABELLED_LINES = 14
 _MOST_VECTOR_ELEMENTS = 4000
 _LIFTED = 0.1  # mm
 _VISIBLE_MOVEMENT = 0.08  # of the structure's size
-
-
-def _bearing(result: Result) -> Any:
-    return result.arrays["supports/reaction"][:, :, 2].any(axis=0)
-
-
-def no_leg_loads(result: Result) -> str | None:
-    """Why the result has no leg loads, if it has none."""
-    return None if _bearing(result).any() else "No support carried a vertical load."
-
-
-def plot_leg_loads(result: Result, axes: Axes | None = None, step: int | None = None) -> Axes:
-    """Vertical reactions in plan, at `step` or else at `result.loaded_step`. Supports above one another are added."""
-    if reason := no_leg_loads(result):
-        return note(canvas(axes), reason)
-    step, bearing = result.loaded_step if step is None else step, _bearing(result)
-    plan, spot = np.unique(result.arrays["supports/at"][bearing, :2].round() / 1e3, axis=0, return_inverse=True)
-    loads = np.bincount(spot.ravel(), result.arrays["supports/reaction"][step, bearing, 2]) / KILONEWTON
-    width, depth = np.ptp(plan, axis=0)
-    size = max(width, depth) or 1.0
-    axes = canvas(axes, float(np.clip(1.2 + 5.2 * depth / (width or size), 2.2, 4.2)))
-    lines = max(len(np.unique((plan[:, axis] / size).round(2))) for axis in (0, 1))
-    scale = Normalize(min(loads.min(), 0.0), max(loads.max(), 1e-9))
-    across = min(32.0, 200 / lines if depth > 0.7 * width else 280 / lines)  # points
-    dots = axes.scatter(
-        plan[:, 0], plan[:, 1], across**2, loads, cmap="Blues", norm=scale, edgecolors=INK, linewidths=0.5
-    )
-    if lines <= _MOST_LABELLED_LINES:
-        for (x, y), load in zip(plan, loads, strict=True):
-            text = f"{load:.0f}" if abs(load) >= 1000 else f"{load:.3g}" if abs(load) >= 0.01 else "0"
-            colour = "white" if scale(load) > 0.6 else INK
-            axes.text(x, y, text, ha="center", va="center", fontsize=min(8.5, across / 2.6), color=colour)
-    axes.figure.colorbar(dots, ax=axes, label="Vertical reaction (kN)")
-    margin = 0.6 * size / max(lines, 4)
-    axes.update_datalim([plan.min(axis=0) - margin, plan.max(axis=0) + margin])
-    axes.set_aspect("equal", adjustable="datalim")
-    axes.set(xlabel="x (m)", ylabel="y (m)")
-    at = load_text(result.summary, result.arrays["load_factor"][step])
-    axes.set_title(f"At {at}: largest {loads.max():.4g} kN, sum {loads.sum():.5g} kN", fontsize=9.5)
-    return axes
 
 
 def magnification(result: Result, shape: int = -1) -> float:

@@ -99,8 +99,8 @@ def _leg_loads(assessment: Assessment) -> Section:
     ]
     half = -(-len(cells) // 2)
     paired = [(*left, *right) for left, right in zip(cells[:half], [*cells[half:], ("",) * 5], strict=False)]
-    note = "Factored. Bearing is the largest mean pressure of the baseplate on its sole plate. A leg at 0.0 has lifted."
-    tables = [Grid(("Leg", "Max (kN)", "Min (kN)", "Shear (kN)", "Bearing (MPa)") * 2, paired, note)]
+    note = "Factored. Bearing is the baseplate's mean pressure on its sole plate. A leg at 0.0 has lifted, or nearly."
+    tables = [Grid(("Leg", "Max (kN)", "Min (kN)", "Shear (kN)", "Bearing (MPa)") * 2, paired, note, "schedule")]
     if restraints:
         rows = [(node, *(f"{size / KILONEWTON:.1f}" for size in row.values())) for node, row in restraints.items()]
         tables.append(
@@ -191,7 +191,9 @@ def _assumptions(assessment: Assessment) -> Section:
         f"eccentricity on each forkhead."
         + f" Legs with values of their own: {wording.listed(list(tower.legs))}."
         * bool(tower.legs),
-        f"The deck is {held}. The coefficient of friction under the feet is {friction:g}.",
+        f"The deck is {held}, and is fixed to the forkheads in plan. It is elastic, and breaks only where its beams "
+        "are given a resistance.",
+        f"The coefficient of friction under the feet is {friction:g}. Check it against the surfaces on site.",
         *_METHOD,
     ]
     if rigid := [name for name, row in summary["combinations"].items() if "statics" in row["found_by"].values()]:
@@ -221,13 +223,16 @@ def _sign_off(assessment: Assessment) -> Section:
 def assessment_chapter(assessment: Assessment) -> Chapter:
     summary, tower = assessment.summary, assessment.model
     drawing = draw_arrangement(tower, summary["governing"])
+    # However many they are, they must not push the drawing off the first page.
+    warnings = [*wording.failure_lines(summary), *summary["warnings"]]
+    pointer = [f"Read the {len(warnings)} WARNING{'S' * (len(warnings) > 1)} under Key figures."] if warnings else []
     sections = [
         Section("Margins", tables=[Grid(wording.MARGIN_HEADINGS, wording.margin_rows(summary), _MARGINS)]),
         Section(
             "General arrangement",
             pictures=[Picture("The tower as analysed. Dimensions are in mm.", data_uri(drawing), "sheet")],
         ),
-        Section("Key figures", facts=wording.facts(summary), new_page=True),
+        Section("Key figures", facts=wording.facts(summary), warnings=warnings, new_page=True),
         _loads(assessment, design_plan(tower)),
         _leg_loads(assessment),
         _utilisation(assessment),
@@ -236,14 +241,14 @@ def assessment_chapter(assessment: Assessment) -> Chapter:
         _assumptions(assessment),
         Section("Parts list", tables=[parts_list(tower)]),
         _sign_off(assessment),
-        inputs_section(tower)._replace(new_page=True),
+        inputs_section(tower),
     ]
     return Chapter(
         summary["name"],
         tower_description(tower),
         wording.verdict(summary),
-        wording.what_governs(summary),
-        [*summary["warnings"], *wording.failure_lines(summary)],
+        [" ".join([*wording.what_governs(summary), *pointer])],
+        (),
         sections,
         summary["verdict"],
         assumed_notice(summary["assumed_parts"]),

@@ -46,6 +46,7 @@ class Section(NamedTuple):
     tables: Sequence[Grid] = ()
     inputs: Listing | None = None
     points: Sequence[str] = ()
+    warnings: Sequence[str] = ()
     new_page: bool = False
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from falsework.model.frame import Frame, Member
 from falsework.model.sections import Section
-from falsework.model.tower import Tower
+from falsework.model.tower import Imperfections, Tower
 from falsework.model.units import TONNES_PER_KG, TONNES_PER_MM3
 from falsework.report.content import Grid
 
@@ -44,7 +44,8 @@ def _pieces(frame: Frame) -> Iterator[tuple[str, str, float]]:
 
 
 def parts_list(tower: Tower) -> Grid:
-    frame = tower.to_frame()
+    plumb = {leg: own.model_copy(update={"lean_x": None, "lean_y": None}) for leg, own in tower.legs.items()}
+    frame = tower.model_copy(update={"imperfections": Imperfections(), "legs": plumb}).to_frame()
     found: dict[tuple[str, str], list[tuple[int, float]]] = defaultdict(list)
     for kind, name, length in _pieces(frame):
         section = frame.sections[name]

@@ -6,7 +6,15 @@ from typing import Any
 import numpy as np
 
 from falsework.figures.axes import KILOJOULE
-from falsework.figures.views import DAMAGE_COLOURS, failure_places, first_view, magnification
+from falsework.figures.views import (
+    DAMAGE_COLOURS,
+    DECK_COLOUR,
+    LIFTED_COLOUR,
+    failure_places,
+    first_view,
+    lifted_points,
+    magnification,
+)
 from falsework.results.result import Result
 from falsework.results.wording import load_text
 
@@ -25,6 +33,19 @@ def _shades(values: Any) -> dict[str, Any]:
     most = float(values.max(initial=0.0))
     shares = np.where(values > _ROUNDING * most, values / (most or 1.0), 0.0)
     return {"most": most, "shades": _packed(np.ceil(255 * np.sqrt(shares)), "u1")}
+
+
+def _label(result: Result, step: int) -> str:
+    """The ramp's clock means nothing on site. Only the time since the load stopped rising is real."""
+    time, factor = result.arrays["time"], result.arrays["load_factor"]
+    load = load_text(result.summary, factor[step])
+    if result.model.analysis.history:
+        return f"{load} at {time[step]:.4g} s"
+    if time[step] < 0:
+        return "Applying the constant actions" if step else "Unloaded"
+    held = time[step] - time[np.argmax(factor == factor[step])]
+    past_peak = result.summary["peak_load_factor"] and step > result.loaded_step
+    return f"{load}, held for {held:.3f} s" if past_peak else load
 
 
 def scene(result: Result) -> dict[str, Any]:
@@ -46,18 +67,26 @@ def scene(result: Result) -> dict[str, Any]:
         "weight": _packed([_LINE_WEIGHTS.get(kind, 2) for kind in arrays["parts/type"][part]], "u1"),
         "names": arrays["parts/id"].tolist(),
         "supports": [point_of[node] for node in arrays["supports/node"]],
+        "heads": (
+            arrays["parts/type"][len(arrays["parts/id"]) - len(arrays["supports/node"]) :] == "forkhead"
+        ).tolist(),
         "failures": failure_places(result).tolist(),
         "moved": _packed((moved / units[:, None, None]).round(), "<i2"),
         "broken": _packed(arrays["shapes/broken"][frames], "u1"),
         "damage": _shades((arrays["parts/plastic"][steps] + arrays["parts/released"][steps]) / KILOJOULE),
         "strain": _shades(100 * arrays["shapes/plastic_strain"][frames]),
         "frames": [
-            {"unit": unit, "failed": count, "label": f"{time:.4f} s, {load_text(result.summary, factor)}"}
-            for unit, count, time, factor in zip(
-                units.tolist(), failed.tolist(), times, arrays["load_factor"][steps], strict=True
-            )
+            {
+                "unit": float(units[index]),
+                "failed": int(failed[index]),
+                "label": _label(result, step),
+                "lifted": np.concatenate(lifted_points(result, frames[index])).tolist(),
+            }
+            for index, step in enumerate(steps)
         ],
         "magnify": magnification(result),
         "view": first_view(result),
         "colours": DAMAGE_COLOURS,
+        "deckColour": DECK_COLOUR,
+        "liftedColour": LIFTED_COLOUR,
     }

@@ -8,6 +8,7 @@ import pandas as pd
 
 from falsework.analysis import analyse
 from falsework.model.frame import Frame
+from falsework.reading.doubts import model_warnings
 from falsework.results.free_body import OVERTURNING, SLIDING
 from falsework.results.result import Result
 from falsework.studies.assess_cases import Case, combined_frame, pushed_frame
@@ -81,7 +82,10 @@ _JOBS = {"statics": _statics, "limit": _to_limit, "pushed": _pushed, "collapse":
 
 
 def _ending(result: Result) -> Data:
-    return {key: result.summary[key] for key in ("status", "ended_by", "warnings")}
+    """The frame's own warnings are left out: the user wrote a tower, and is given that tower's."""
+    summary = result.summary
+    warnings = summary["warnings"][len(model_warnings(result.model)) :]
+    return {"status": summary["status"], "ended_by": summary["ended_by"], "warnings": warnings}
 
 
 def _limit(result: Result, has_events: bool) -> Data:

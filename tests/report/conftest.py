@@ -81,3 +81,13 @@ def study_report(tmp_path_factory):
         return study, folder / "report.html"
 
     return written
+
+
+@pytest.fixture(scope="session")
+def assessment_report(tmp_path_factory):
+    design = {"pressure": 0.01, "combinations": {MARKUP: {"self_weight": 1.35, "pressure": 1.5, "push": 1.5}}}
+    changes = {"name": MARKUP, "design": design, "actions.push": {"type": "side", "force": 300}}
+    assessment = falsework.assess(falsework.load("A2", SMALL | changes), workers=1)
+    path = tmp_path_factory.mktemp("assessment") / "report.html"
+    write_report(assessment, path)
+    return assessment, path

@@ -56,7 +56,7 @@ def red_pixels(page):
             const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
             copy.drawImage(canvas, 0, 0);
             const { data } = copy.getImageData(0, 0, canvas.width, canvas.height);
-            return data.filter((red, i) => i % 4 == 0 && data[i + 3] > 200 && red > data[i + 2] + 60).length;
+            return data.filter((red, i) => i % 4 == 0 && data[i + 3] > 200 && red > data[i + 2] + 120).length;
         }"""
     )
 
@@ -82,14 +82,13 @@ def test_the_view_plays_from_whole_to_damaged(visit, report, run):
     page.clock.install()
     page.clock.pause_at("2100-01-01")
     page.get_by_role("button", name="Play").click()
-    expect(page.locator(".readout")).to_have_text("-10.0000 s, 0 kN/m², 0 failures")
+    expect(page.locator(".readout")).to_have_text("Unloaded, 0 failures")
     assert red_pixels(page) == 0
     page.clock.run_for(500)
     assert page.locator(".frame").input_value() == "5"
     page.clock.run_for(20_000)
-    expect(page.locator(".readout")).to_contain_text(
-        f"{summary['peak_load_factor']:.4g} kN/m², {len(summary['failures'])} fail"
-    )
+    ending = rf"{summary['peak_load_factor']:.4g} kN/m², held for [\d.]+ s, {len(summary['failures'])} fail"
+    expect(page.locator(".readout")).to_contain_text(re.compile(ending))
     expect(page.locator(".play")).to_have_text("Play")
     assert red_pixels(page) > 50
     by_energy = pixels(page)
@@ -120,8 +119,18 @@ def test_names_stay_text(visit, report, run):
 @pytest.mark.parametrize("names", [("survived",), ("peak",), ("solver_failed",), ("frame", "monitored")])
 def test_other_reports_load_cleanly(visit, report, names):
     page = visit(report(*names))
-    expect(page.locator(".readout", has_text=" s,")).to_have_count(len(names))
+    expect(page.locator(".readout", has_text=" failure")).to_have_count(len(names))
 
 
 def test_a_study_s_report_loads_cleanly(visit, study_report):
     expect(visit(study_report("sweep")[1]).locator(".verdict")).to_contain_text("2 runs")
+
+
+def test_an_assessment_prints_to_a4_with_its_drawing_on_the_first_page(visit, assessment_report):
+    page = visit(assessment_report[1])
+    page.set_viewport_size({"width": 673, "height": 1000})  # A4, less its margins
+    page.emulate_media(media="print")
+    drawing = page.locator("figure.sheet").bounding_box()
+    assert drawing["y"] + drawing["height"] < 994
+    assert page.evaluate("document.documentElement.scrollWidth") <= 673
+    assert re.search(rb"/MediaBox \[0 0 59[45][\d.]* 84[12]", page.pdf(prefer_css_page_size=True))

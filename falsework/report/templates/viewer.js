@@ -189,21 +189,29 @@ class Viewer {
     });
     paths.forEach((path, key) => {
       const shade = Math.floor(key / 3);
-      pen.strokeStyle = key ? this.colours[shade] : "#c5ccd3";
-      pen.lineWidth = thin * [0.7, 1, 2.2][key % 3] + (shade ? 1.2 : 0);
+      pen.strokeStyle = key ? this.colours[shade] : this.scene.deckColour;
+      pen.lineWidth = thin * [1.1, 1, 2.2][key % 3] + (shade ? 1.2 : 0);
       pen.stroke(path);
     });
   }
 
   drawMarks(pen, field, thin) {
-    const { supports, names, failures, frames } = this.scene;
+    const { supports, heads, names, failures, frames } = this.scene;
     const half = 4 * thin;
     supports.forEach((point, index) => {
       const byte = field === "damage" ? this.shadeOfPart(names.length - supports.length + index) : 0;
       pen.fillStyle = this.colours[Math.ceil((byte * SHADES) / 255)];
       const [x, y] = this.place(point);
-      pen.fillRect(x - half, y - half / 2, 2 * half, half);
+      const wide = heads[index] ? half / 2 : half;
+      pen.fillRect(x - wide, y - half / 2, 2 * wide, half);
     });
+    pen.strokeStyle = this.scene.liftedColour;
+    pen.lineWidth = 1.5;
+    for (const point of frames[this.frame].lifted) {
+      pen.beginPath();
+      pen.arc(...this.place(point), 1.6 * half, 0, 2 * Math.PI);
+      pen.stroke();
+    }
     pen.beginPath();
     for (const pair of failures.slice(0, frames[this.frame].failed)) {
       const [x, y] = this.place(...pair);
