@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 
 class Until(StrEnum):
+    limit = "limit"
     peak = "peak"
     collapse = "collapse"
 
@@ -36,7 +37,9 @@ def run(
     output: Annotated[
         Path | None, typer.Option("-o", "--output", metavar="FILE.h5", help="Default: results/NAME.h5.")
     ] = None,
-    until: Annotated[Until, typer.Option(case_sensitive=False, help="Where to stop.")] = Until.collapse,
+    until: Annotated[
+        Until, typer.Option(case_sensitive=False, help="Where to stop. A limit is the peak, or a part's resistance.")
+    ] = Until.collapse,
     settings: SetOption = None,
     as_json: JsonOption = False,
     threads: Annotated[
@@ -46,6 +49,7 @@ def run(
     """Load a tower or frame to collapse, and give its strength and robustness."""
     from falsework.reading.doubts import model_warnings
     from falsework.results import wording
+    from falsework.results.assumed import assumed_notice
     from falsework.results.atomic import check_writable
 
     model = load_model(source, settings)
@@ -68,6 +72,8 @@ def run(
         print_json(summary)
     else:
         print(wording.verdict(summary))
+        if notice := assumed_notice(summary["assumed_parts"]):
+            print(notice)
         print_pairs(wording.facts(summary))
         if summary["failures"]:
             print("First failures:", *wording.first_failures(summary), sep="\n  ")
