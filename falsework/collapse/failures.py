@@ -42,10 +42,12 @@ class FailureLog:
                     self._fail(self._parts.column_of_support[part], f"{self._parts.types[part]} failed")
 
     def _fail(self, part: int, cause: str) -> None:
+        kind = self._parts.types[part]
         if not self.standing[part]:
+            if cause == "rupture":  # a column that had failed was still in the model, and now leaves it
+                self._add(self._parts.ids[part], kind, part, cause)
             return
         self.standing[part] = 0.0
-        kind = self._parts.types[part]
         self._add(self._parts.ids[part], kind, part, cause)
         if kind == "beam":
             self._counted.update(self._parts.frame.members[part].nodes)

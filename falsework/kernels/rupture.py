@@ -1,11 +1,12 @@
 """Rupture over a hinge's physical length, so that it does not hang on the mesh.
 
-A station stands for a cell of its element, and a hinge turns by its strain times that length. A section ruptures when
-the outer strain, averaged over a gauge of one depth of the section (Eq. 15), reaches the ultimate strain.
+A member ruptures when its outer strain, averaged over a gauge of one depth of the section (Eq. 15), reaches the
+ultimate strain. How a mesh shares a hinge's rotation θ between its stations is arbitrary, but θ is not. So the strain
+around each peak is summed, and laid out again over the hinge's own length.
 
-Cells shorter than the gauge are averaged. A longer cell has smeared its hinge, so what it has over its neighbours is
-gathered back into the hinge's own length: the gauge, or the length l over which hardening spreads a rotation θ.
-With a moment that falls by V per length on each side, and a bending stiffness H after yield, l² = ½ θ H Σ 1/V.
+Without hardening that is the gauge. Hardening spreads θ as a triangle of curvature with a base of 2 l, where
+l² = c θ H Σ 1/V. H is the bending stiffness after yield, and V the moment's gradient on each side. c is ½ for a
+straight moment diagram and about 1 for a buckled member's, which is flat within the hinge.
 """
 
 import math
@@ -14,6 +15,9 @@ from falsework.kernels.compile import helper, kernel
 from falsework.kernels.layout import STATIONS, Floats, Integers, Record, Records
 from falsework.kernels.section import outer_strain
 from falsework.kernels.vectors import vector_at
+
+_SPREAD = 0.6  # c, set against meshes fine enough to resolve the hinge
+_REACH = 3.0  # gauges, over which the gradient is taken
 
 
 @helper
@@ -41,28 +45,36 @@ def _lay_out(beams: Records, states: Records, section: Record, first: int, count
 
 
 @helper
-def _averaged(cell: int, cells: int, gauge: float, work: Floats) -> float:
-    starts, strains = work[0], work[1]
-    low = min(max((starts[cell] + starts[cell + 1] - gauge) / 2, 0.0), starts[cells] - gauge)
-    total = 0.0
-    for other in range(cells):
-        total += strains[other] * max(min(starts[other + 1], low + gauge) - max(starts[other], low), 0.0)
-    return total / gauge
+def _per_gradient(peak: int, side: int, cells: int, reach: float, work: Floats) -> float:
+    """1/V on one side of a peak; zero if the member ends there."""
+    starts, moments = work[0], work[2]
+    spacing = starts[cells] / (cells - 1)
+    away = min(reach / spacing, peak if side < 0 else cells - 1 - peak)
+    if away == 0:
+        return 0.0
+    near = peak + side * (math.ceil(away) - 1)
+    moment = moments[near] + (away - abs(near - peak)) * (moments[near + side] - moments[near])
+    return away * spacing / max(abs(moments[peak] - moment), 1e-30)
 
 
 @helper
-def _gathered(cell: int, cells: int, gauge: float, lever: float, hardening: float, work: Floats) -> float:
-    """`lever` is the outer strain per curvature."""
-    starts, strains, moments = work[0], work[1], work[2]
-    width, spacing = starts[cell + 1] - starts[cell], starts[cells] / (cells - 1)
-    around, per_gradient = 0.0, 0.0
-    for other in (cell - 1, cell + 1):
-        if 0 <= other < cells:
-            around = max(around, strains[other])
-            per_gradient += spacing / max(abs(moments[cell] - moments[other]), 1e-30)
-    excess = max(strains[cell] - around, 0.0)
-    spread = math.sqrt(excess * width / lever * hardening * per_gradient / 2)
-    return strains[cell] + excess * max(width / max(gauge, spread) - 1, 0.0)
+def _gauge_strain(peak: int, cells: int, lever: float, hardening: float, yielding: float, work: Floats) -> float:
+    """The strain at a peak. `lever` is the outer strain per curvature, and `yielding` the yield strain."""
+    starts, strains, first, last = work[0], work[1], peak, peak
+    while first > 0 and strains[first - 1] <= strains[first]:
+        first -= 1
+    while last < cells - 1 and strains[last + 1] <= strains[last]:
+        last += 1
+    base = max(strains[first] * (first < peak), strains[last] * (last > peak), yielding)
+    excess = 0.0
+    for cell in range(first, last + 1):
+        excess += max(strains[cell] - base, 0.0) * (starts[cell + 1] - starts[cell])
+    gauge, extent = min(2 * lever, starts[cells]), starts[last + 1] - starts[first]
+    gradients = _per_gradient(peak, -1, cells, _REACH * gauge, work) + _per_gradient(
+        peak, 1, cells, _REACH * gauge, work
+    )
+    spread = min(math.sqrt(_SPREAD * excess / lever * hardening * gradients), extent / 2)
+    return base + excess / (gauge if 2 * spread <= gauge else spread / (1 - gauge / (4 * spread)))
 
 
 @kernel
@@ -75,20 +87,19 @@ def measure_rupture(members: Integers, beams: Records, sections: Records, states
                 yielded += states[index].plastic_strain[station]
         if yielded == 0 or states[first].broken:
             continue
-        section, cells = sections[beams[first].section], 2 * count + 1
+        section, cells, strains = sections[beams[first].section], 2 * count + 1, work[1]
         _lay_out(beams, states, section, first, count, work)
-        for element in range(count):
-            state = states[first + element]
-            state.rupture = 0.0
-            for station in range(STATIONS):
-                cell, (_, about_y, about_z) = 2 * element + station, vector_at(state.strain, station, 0)
-                flat = section.half_width * abs(about_z) > section.half_depth * abs(about_y)
-                lever = section.radius + (section.half_width if flat else section.half_depth)
-                gauge = min(2 * lever, work[0, cells])
-                if work[0, cell + 1] - work[0, cell] <= gauge:
-                    strain = _averaged(cell, cells, gauge, work)
-                else:
-                    hardening = (section.EIz if flat else section.EIy) * section.H / (section.E + section.H)
-                    strain = _gathered(cell, cells, gauge, lever, hardening, work)
-                state.rupture = max(state.rupture, strain / section.eps_u)
+        worst = yielding = section.fy / section.E
+        for cell in range(cells):
+            if strains[cell] < max(strains[max(cell - 1, 0)], strains[min(cell + 1, cells - 1)], yielding):
+                continue
+            element = min(cell // 2, count - 1)
+            _, about_y, about_z = vector_at(states[first + element].strain, cell - 2 * element, 0)
+            flat = section.half_width * abs(about_z) > section.half_depth * abs(about_y)
+            lever = section.radius + (section.half_width if flat else section.half_depth)
+            hardening = (section.EIz if flat else section.EIy) * section.H / (section.E + section.H)
+            worst = max(worst, _gauge_strain(cell, cells, lever, hardening, yielding, work))
+        for index in range(first, first + count):
+            state = states[index]
+            state.rupture = worst / section.eps_u
             state.usage = max(state.rupture, state.joint_usage[0], state.joint_usage[1])

@@ -27,7 +27,7 @@ _HISTORY_STRIDE = 0.01  # of the load: how closely a history's loss of stability
 
 _CALM = 1e-4  # kinetic energy over external work, under which a slowing structure may be at rest
 _LONGEST_WAIT = 8  # steps, between two tries at rest
-_STUBBORN = 8  # shortenings, after which an error is not the step's own
+_STUBBORN = 8  # shortenings, after which an error or a jump is not the step's own
 _BREAK_TIME = 1e-9  # s
 _STEP_AFTER_BREAK, _STEP_AFTER_EVENT = 1e-3, 1e-5  # s
 
@@ -177,7 +177,7 @@ class Stepper:
 
     def _move(self) -> None:
         """Take a dynamic step."""
-        control, size, shortened = self.control, self._size, 0
+        control, size, shortened, aimed = self.control, self._size, 0, 0
         for tries in count():
             seconds = size.up_to(control.time_to_corner())
             step = self._motion.attempt(seconds, static=False, patient=tries > 2)
@@ -191,7 +191,8 @@ class Stepper:
             elif (room := size.room(self.energies, step)) < ENOUGH_ROOM and shortened < _STUBBORN:
                 shortened += 1
                 size.shorten(seconds, max(0.9 * room, 0.05))
-            elif (share := self._share_to_take(step)) < 1:
+            elif (share := self._share_to_take(step)) < 1 and aimed < _STUBBORN:
+                aimed += 1
                 size.aim(seconds, share)
             elif control.follows_history and not self._judge_history(step):
                 size.shorten(seconds, 0.5)
