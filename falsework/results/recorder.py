@@ -27,7 +27,7 @@ class Recorder:
         self.parts = Parts(mesh)
         self.levels = Levels(mesh, self.parts)
         self.chain = Chain(self.levels.heights)
-        self.hinges = HingeFinder(mesh, self.parts)
+        self.hinges = HingeFinder(mesh, self.parts, self.levels.floors)
         stepper.watch = self.hinges.share_before_failure
         self.failures = FailureLog(self.parts)
         self.shapes = Shapes(mesh)
@@ -53,6 +53,7 @@ class Recorder:
         stepper, structure = self.stepper, self.stepper.structure
         state, now = structure.committed, stepper.control.now
         known = len(self.failures.rows)
+        self.levels.floors.update(stepper.breaks, state.beams)
         hinged = self.hinges.update(state.beams, state.supports, now.time) if stepper.energies.plastic else []
         self.failures.record(stepper.breaks, hinged, now.time, now.factor)
         self.sudden.append(len(self.failures.rows) > known)
@@ -73,8 +74,9 @@ class Recorder:
             self.too_coarse = self.parts.ids[stepper.mesh.beams.part[over.argmax()]]
         axial = structure.by_part(forces) / self._elements_in_part
         by_level = {name: self.parts.by_level(values) for name, values in by_part.items()}
+        internal = elastic + plastic + stepper.fracture - self.levels.floors.spent(stepper.fracture)
         demands = {
-            "internal": self.parts.by_level((elastic + plastic + stepper.fracture) * self.failures.standing)[1:],
+            "internal": self.parts.by_level(internal * self.failures.standing)[1:],
             "kinetic_above": np.cumsum(by_level["kinetic"] + falling)[:-1],
             "capacity": self.levels.capacity(axial, self.failures.standing),
             "weight_above": self.levels.weight_above(load),
