@@ -82,7 +82,12 @@ def _chosen(path: Path, naming: Naming, wanted: str, sheet: str | None, ledger: 
                 found.append((grid, head))
         except InputError as fault:
             faults.append(fault)
-    best = max(found, key=lambda item: item[1].rank, default=None)
+    # Spaces stand within cells too, so they separate only where nothing else does.
+    best = max(
+        found,
+        key=lambda one: (one[1].rank[0], one[1].score > 1 and one[0].separator != " ", one[1].score),
+        default=None,
+    )
     if faults and (best is None or best[1].score < 2 or best[0].sheet or best[0].separator == " "):
         raise faults[0]
     choose = 'state sheet = "NAME" beside the file name (--sheet on the command line)'
