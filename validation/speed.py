@@ -1,202 +1,227 @@
-"""Speed against OpenSeesPy, growth with size, and start-up: `python -m validation.speed [PART ...]`.
+"""Speed against release 0.1.0 and OpenSeesPy, on the same frame files: `python -m validation.speed [PART ...]`.
 
-It rewrites the tables in docs/performance.md. Run it on an idle Linux or macOS machine, with the `benchmark` extra.
-Every measurement is made in a fresh process with one thread, one after another.
+It rewrites the tables in docs/performance.md, in about five minutes. Run it in a git clone, with the `benchmark`
+extra, on an idle Linux or macOS machine with at least two cores. The programs take turns, in fresh processes.
 """
 
 import argparse
-import cProfile
+import io
 import json
 import os
-import pstats
-import resource
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
-import tracemalloc
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
+from pathlib import Path
 from statistics import geometric_mean, median
 
-import falsework
-from falsework.reading.files import from_data, to_data
 from validation.pages import ROOT, markdown_table, rewrite
 
 PAGE = "docs/performance.md"
+RELEASE = "f28c672"  # 0.1.0
 REFERENCE = ROOT / "validation" / "reference"
-PEER_STEPS = (0.8, 1.6, 3.2)  # mm; the peer is credited with its fastest that is accurate enough
-ACCURACY = 0.02
+# mm: for each frame, the peer's fastest of `ALL_STEPS` that is within `ACCURACY` of the converged peak
+PEER_STEPS = {
+    "held-braced-600": 0.8,
+    "held-unbraced-600": 3.2,
+    "held-braced-300": 3.2,
+    "sway-braced-600": 1.6,
+    "sway-unbraced-600": 3.2,
+    "sway-braced-300": 0.8,
+}
+ALL_STEPS, ACCURACY = (0.8, 1.6, 3.2), 0.02
+SIZES = {"A2": (3, 3, 3), "wide": (15, 9, 3), "span": (30, 10, 6)}
+TURNS, SAMPLES = 3, 16  # of each release, and in each turn
 
 
-def tower(bays_x, bays_y, lifts=3):
-    spans = {"bays_x": [1829] * bays_x, "bays_y": [1829] * bays_y, "lifts": [1500] * lifts}
-    return falsework.load("A2", {f"geometry.{key}": value for key, value in spans.items()})
+class Release:
+    """Runs one copy of falsework, as once installed, with a cache of its own."""
 
+    def __init__(self, source, folder):
+        self.folder = folder
+        self.environment = os.environ | {
+            "PYTHONPATH": str(source),
+            "FALSEWORK_CACHE": str(folder / "kernels"),
+            "PYTHONPYCACHEPREFIX": str(folder / "bytecode"),
+            "PYTHONDONTWRITEBYTECODE": "",
+        }
+        self.first_run = self.command("run", "A2", "--json")
 
-def wide_reference_frame():
-    """`sway-braced-600` at 12 × 8 bays: a tower's members and loads, with the reference frame's parts and supports."""
-    parts = to_data(falsework.load(REFERENCE / "sway-braced-600.toml"))
-    frame = to_data(falsework.load(tower(12, 8), {"imperfections.eccentricity": 25}).to_frame())
-    for member in frame["members"]:
-        member["section"] = member["section"].removesuffix("-tie")
-        member["ends"] = [end.split("-")[0] for end in member.get("ends", ["rigid"] * 2)]
-    base, head = parts["supports"][:2]
-    supports = [(base if "baseplate" in support else head) | {"node": support["node"]} for support in frame["supports"]]
-    own = {key: frame[key] for key in ("nodes", "members", "loads", "monitor")}
-    return from_data(parts | own | {"name": "12 × 8 bays", "supports": supports}, "the wide frame")
+    def _python(self, *arguments, threads=1):
+        limits = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), str(threads))
+        command = [sys.executable, "-P", *map(str, arguments)]
+        done = subprocess.run(command, env=self.environment | limits, cwd=self.folder, capture_output=True, text=True)
+        if done.returncode:
+            sys.exit(f"{' '.join(command)} failed:\n{done.stderr}")
+        return done.stdout
 
-
-def _measured(function, arguments):
-    found = function(*arguments)
-    return found | {
-        "MB": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    }
-
-
-def alone(function, *arguments):
-    """Call a function in a fresh process, and add that process's largest memory to what it returns."""
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(_measured, function, arguments).result()
-
-
-def ours(model, until, repeats=3):
-    falsework.warm_up()
-    summary = min((falsework.analyse(model, until).summary for _ in range(repeats)), key=lambda run: run["seconds"])
-    return summary | {"peak": summary["peak_load_factor"]}
-
-
-def peer(frame, step):
-    from validation.opensees_peer import push
-
-    return push(frame, step)
-
-
-def race(frame, converged, steps):
-    """The fastest accurate run of each program. They take turns, so that both meet the same noise."""
-    turns = [(alone(peer, frame, step) | {"step": step}, alone(ours, frame, "peak", 1)) for step in steps]
-    accurate = (
-        [run for run in runs if abs(run["peak"] / converged - 1) <= ACCURACY] for runs in zip(*turns, strict=True)
-    )
-    return [min(runs, key=lambda run: run["seconds"]) for runs in accurate]
-
-
-def _cells(run, converged):
-    each = 1e3 * run["seconds"] / run["iterations"]
-    error = 100 * (run["peak"] / converged - 1)
-    return [f"{run['seconds']:.3g}", str(run["iterations"]), f"{each:.3g}", f"{error:+.2f} %", f"{run['MB']:.0f}"]
-
-
-def against_the_peer():
-    expected = json.loads((REFERENCE / "expected.json").read_text())
-    cases = [
-        (falsework.load(REFERENCE / f"{name}.toml"), values["peak_load_factor"], PEER_STEPS)
-        for name, values in expected.items()
-        if name != "single-bay"
-    ]
-    wide = wide_reference_frame()
-    cases.append((wide, alone(ours, falsework.load(wide, {"analysis.refine": 3}), "peak", 1)["peak"], PEER_STEPS[1:]))
-    rows = [["frame", "program", "time, s", "iterations", "ms each", "error in peak", "memory, MB", "speed-up"]]
-    ratios, peer_seconds = [], {}
-    for frame, converged, steps in cases:
-        theirs, mine = race(frame, converged, steps)
-        ratios.append(theirs["seconds"] / mine["seconds"])
-        peer_seconds[frame.name] = theirs["seconds"]
-        rows.append([frame.name, f"OpenSeesPy, steps of {theirs['step']} mm", *_cells(theirs, converged), ""])
-        rows.append(["", "falsework", *_cells(mine, converged), f"**{ratios[-1]:.0f}**"])
-    collapse = alone(ours, "A2", "collapse")["seconds"]
-    return (
-        f"{markdown_table(rows)}\n\nThe geometric mean of the speed-up on the 3 × 3 towers is "
-        f"**{geometric_mean(ratios[:-1]):.0f}**. A2 takes {collapse:.2f} s to unavoidable collapse, which is "
-        f"{collapse / peer_seconds['held-braced-600']:.2f} of the peer's time to the peak of `held-braced-600`."
-    )
-
-
-def model_memory(model):
-    from falsework.mesh.build import build_mesh
-    from falsework.solver.stepper import Stepper
-
-    falsework.warm_up()
-    tracemalloc.start()
-    stepper = Stepper(build_mesh(model.to_frame()))
-    stepper.advance()
-    return {"model MB": tracemalloc.get_traced_memory()[0] / 1e6}
-
-
-def growth_with_size():
-    rows = [["bays × bays × lifts", "legs", "equations", "status", "time, s", "iterations", "ms each"]]
-    rows[0] += ["model, MB", "process, MB"]
-    costs = []
-    for size, repeats in (((3, 3, 3), 3), ((15, 9, 3), 1), ((30, 10, 6), 1)):
-        run, memory = alone(ours, tower(*size), "collapse", repeats), alone(model_memory, tower(*size))["model MB"]
-        costs.append((1e3 * run["seconds"] / run["iterations"], memory))
-        counts = (
-            (size[0] + 1) * (size[1] + 1),
-            run["equations"],
-            run["status"],
-            f"{run['seconds']:.3g}",
-            run["iterations"],
+    def probe(self, *task, threads=1):
+        return json.loads(
+            self._python(ROOT / "validation" / "speed_probe.py", json.dumps(task, default=str), threads=threads)
         )
-        rows.append(
-            [" × ".join(map(str, size)), *map(str, counts), *(f"{cost:.3g}" for cost in costs[-1]), f"{run['MB']:.0f}"]
-        )
-    time_ratio, memory_ratio = (large / small for small, large in zip(*costs[:2], strict=True))
+
+    def command(self, *arguments):
+        """The seconds that a whole command takes."""
+        began = time.perf_counter()
+        self._python("-m", "falsework", *arguments)
+        return time.perf_counter() - began
+
+
+def against(value, target, at_least=True, unit=""):
+    met = value >= target if at_least else value <= target
     return (
-        f"{markdown_table(rows)}\n\nTen times the legs cost {time_ratio:.0f} times as much an iteration, "
-        f"and {memory_ratio:.0f} times the model's memory."
+        f"The target of {'at least' if at_least else 'at most'} {target:g}{unit} is {'met' if met else '**not met**'}."
     )
 
 
-def start_up():
-    with tempfile.TemporaryDirectory() as folder:
-
-        def timed(*arguments):
-            command = [sys.executable, "-m", "falsework", *arguments]
-            environment = os.environ | {"FALSEWORK_CACHE": folder, "PYTHONDONTWRITEBYTECODE": ""}  # as once installed
-            began = time.perf_counter()
-            subprocess.run(command, env=environment, cwd=folder, capture_output=True, check=True)
-            return time.perf_counter() - began
-
-        first = timed("run", "A2", "--json")
-        later = median(timed("run", "A2", "--json") for _ in range(5))
-        usage = median(timed("--help") for _ in range(5))
-    analysis = alone(ours, "A2", "collapse")["seconds"]
-    rows = [["command", "time, s"], ["`falsework run A2`, the first time: it compiles", f"{first:.0f}"]]
-    rows += [
-        ["`falsework run A2` afterwards", f"{later:.2f}"],
-        ["its overhead, beyond the analysis", f"{later - analysis:.2f}"],
-    ]
-    return markdown_table([*rows, ["`falsework --help`", f"{usage:.2f}"]])
+def change(new, old):
+    return f"{100 * (new['peak'] / old['peak'] - 1):+.2f} %"
 
 
-def shares_of_time(model):
-    falsework.warm_up()
-    profile = cProfile.Profile()
-    profile.runcall(falsework.analyse, model)
-    names = {"beams": "add_beams", "factorising": "factorise", "solving": "solve", "recording": "record"}
-    by_name = {}
-    for (_, _, name), (*_, total, _) in pstats.Stats(profile).stats.items():
-        by_name[name] = max(total, by_name.get(name, 0.0))
-    return {label: by_name[name] / by_name["analyse"] for label, name in names.items()}
+class Benchmark:
+    def __init__(self, folder, all_steps):
+        self.folder, self.all_steps = folder, all_steps
+        archive = subprocess.run(["git", "archive", RELEASE, "falsework", "data"], cwd=ROOT, capture_output=True)
+        if archive.returncode:
+            sys.exit(f"release 0.1.0 (commit {RELEASE}) is not here; run this in a full git clone")
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+            files.extractall(folder / "release", filter="data")
+        self.old, self.new = Release(folder / "release", folder), Release(ROOT, folder)
+        os.environ["FALSEWORK_CACHE"] = self.new.environment["FALSEWORK_CACHE"]  # for the parts that run here
+        self.old.probe("write_frames", folder, SIZES)
+        self.frames = {name: folder / f"{name}.toml" for name in SIZES}
+
+    def _fastest(self, jobs):
+        """For each job, the fastest run of each release."""
+        turns = [[release.probe("analyse", *jobs) for release in (self.old, self.new)] for _ in range(TURNS)]
+        return [
+            [min((turn[side][job] for turn in turns), key=lambda run: run["cpu"]) for side in (0, 1)]
+            for job in range(len(jobs))
+        ]
+
+    def _peer(self, name):
+        converged = json.loads((REFERENCE / "expected.json").read_text())[name]["peak_load_factor"]
+        steps = ALL_STEPS if self.all_steps else [PEER_STEPS[name]]
+        runs = [self.new.probe("peer", REFERENCE / f"{name}.toml", step)[0] | {"step": step} for step in steps]
+        if not (accurate := [run for run in runs if abs(run["peak"] / converged - 1) <= ACCURACY]):
+            sys.exit(f"{name}: OpenSeesPy missed the converged peak; try --all-steps")
+        return min(accurate, key=lambda run: run["cpu"])
+
+    def peer(self):
+        jobs = [(REFERENCE / f"{name}.toml", "peak") for name in PEER_STEPS] + [(self.frames["A2"], "collapse")]
+        rows = [["frame", "OpenSeesPy, s (step, mm)", "0.1.0, s", "now, s", "iterations, 0.1.0 and now"]]
+        rows[0] += ["peak against 0.1.0", "× OpenSeesPy", "× 0.1.0"]
+        on_peer, on_release = [], []
+        for name, (old, new) in zip([*PEER_STEPS, "A2, to collapse"], self._fastest(jobs), strict=True):
+            on_release.append(old["cpu"] / new["cpu"])
+            theirs = ratio = ""
+            if name in PEER_STEPS:
+                run = self._peer(name)
+                on_peer.append(run["cpu"] / new["cpu"])
+                theirs, ratio = f"{run['cpu']:.3g} ({run['step']})", f"{on_peer[-1]:.0f}"
+            times = f"{old['cpu']:.3f}", f"{new['cpu']:.3f}", f"{old['iterations']}, {new['iterations']}"
+            rows.append([name, theirs, *times, change(new, old), ratio, f"{on_release[-1]:.2f}"])
+        release, peer = geometric_mean(on_release), geometric_mean(on_peer)
+        return (
+            f"{markdown_table(rows)}\n\nIn the geometric mean:\n\n"
+            f"- A run is **{release:.2f}** times as fast as in 0.1.0. {against(release, 2.5)}\n"
+            f"- It is **{peer:.0f}** times as fast as in OpenSeesPy. {against(peer, 50)}"
+        )
+
+    def size(self):
+        rows = [["bays × bays × lifts", "legs", "equations", "release", "threads", "status", "time, s", "iterations"]]
+        rows[0] += ["ms each", "memory, MB"]
+
+        def measure(name, release, threads, repeats=1):
+            runs = release.probe("analyse", *[(self.frames[name], "collapse")] * repeats, threads=threads)
+            run, size = min(runs, key=lambda run: run["wall"]), SIZES[name]
+            run["each"] = 1e3 * run["wall"] / run["iterations"]
+            model = " × ".join(map(str, size)), (size[0] + 1) * (size[1] + 1), run["equations"]
+            costs = f"{run['wall']:.3g}", run["iterations"], f"{run['each']:.3g}", f"{run['MB']:.0f}"
+            label = "now" if release is self.new else "0.1.0"
+            rows.append([str(cell) for cell in (*model, label, threads, run["status"], *costs)])
+            return run
+
+        small, alone, wide = measure("A2", self.new, 2, 3), measure("wide", self.new, 1), measure("wide", self.new, 2)
+        old, new = measure("span", self.old, 1), measure("span", self.new, 2)
+        ratio, growth = old["wall"] / new["wall"], wide["each"] / small["each"]
+        return (
+            f"{markdown_table(rows)}\n\n"
+            f"- The span runs **{ratio:.1f}** times as fast as in 0.1.0. {against(ratio, 5)} "
+            f"Its peak differs by {change(new, old)}.\n"
+            f"- It takes **{new['MB']:.0f} MB**. {against(new['MB'], 1000, False, ' MB')}\n"
+            f"- Ten times the legs cost **{growth:.1f}** times as much an iteration on two cores. "
+            f"{against(growth, 13, False)} On one core it is {alone['each'] / small['each']:.1f} times."
+        )
+
+    def start(self):
+        commands = {
+            "`falsework run single-bay.toml`": ("run", REFERENCE / "single-bay.toml", "--json"),
+            "`falsework run A2`": ("run", "A2", "--json"),
+            "`falsework --help`": ("--help",),
+        }
+        times = {}
+        for label, arguments in commands.items():
+            turns = [[release.command(*arguments) for release in (self.old, self.new)] for _ in range(5)]
+            times[label] = [median(side) for side in zip(*turns, strict=True)]
+        times["the first `falsework run A2`, which compiles"] = self.old.first_run, self.new.first_run
+        rows = [[label, f"{old:.3g}", f"{new:.3g}", f"{new / old:.2f}"] for label, (old, new) in times.items()]
+        old, new = next(iter(times.values()))
+        return (
+            f"{markdown_table([['command', '0.1.0, s', 'now, s', 'ratio'], *rows])}\n\n"
+            f"- The small frame takes **{new / old:.2f}** of the time in 0.1.0. {against(new / old, 0.6, False)}\n"
+            f"- The first run takes **{self.new.first_run:.0f} s**. {against(self.new.first_run, 60, False, ' s')}"
+        )
+
+    def samples(self):
+        turns = [[side.probe("samples", SAMPLES, seed)[0] for side in (self.old, self.new)] for seed in range(TURNS)]
+        (old, old_count), (new, new_count) = (
+            [sum(run[key] for run in side) / TURNS for key in ("cpu", "iterations")]
+            for side in zip(*turns, strict=True)
+        )
+        return (
+            f"Of {TURNS * SAMPLES} samples, each takes {new:.3f} s and {new_count:.0f} iterations, against {old:.3f} s "
+            f"and {old_count:.0f} in 0.1.0: **{new / old:.2f}** of the time. {against(new / old, 0.5, False)}"
+        )
+
+    def kernels(self):
+        from validation.speed_kernels import core_rate, kernel_rates
+
+        found, rate = kernel_rates(*self._models("A2", "span")), core_rate()
+        rows = [["kernel", "model", "ms a call", "Gflop/s", "share of the core's rate"]]
+        for kernel, model, seconds, operations in found:
+            own = operations / seconds
+            rows.append([kernel, model, f"{1e3 * seconds:.3g}", f"{own / 1e9:.1f}", f"{100 * own / rate:.0f} %"])
+        return f"One core multiplies dense matrices at {rate / 1e9:.0f} Gflop/s.\n\n{markdown_table(rows)}"
+
+    def profile(self):
+        from validation.speed_kernels import shares_of_time
+
+        models = self._models("A2", "wide")
+        shares_of_time(models[0][1])  # loads the kernels
+        runs = {name: shares_of_time(frame) for name, frame in models}
+        rows = [[name, *(f"{100 * share:.0f} %" for share in run.values())] for name, run in runs.items()]
+        return markdown_table([["model", *runs[models[0][0]]], *rows])
+
+    def _models(self, *names):
+        import falsework
+
+        return [(" × ".join(map(str, SIZES[name])), falsework.load(self.frames[name])) for name in names]
 
 
-def where_the_time_goes():
-    runs = {"A2": alone(shares_of_time, "A2"), "15 × 9 bays": alone(shares_of_time, tower(15, 9))}
-    labels = [label for label in runs["A2"] if label != "MB"]
-    rows = [["model", *labels, "the rest"]]
-    for name, run in runs.items():
-        shares = [run[label] for label in labels]
-        rows.append([name, *(f"{100 * share:.0f} %" for share in (*shares, 1 - sum(shares)))])
-    return markdown_table(rows)
-
-
-PARTS = {"peer": against_the_peer, "size": growth_with_size, "start": start_up, "profile": where_the_time_goes}
+PARTS = ("peer", "size", "start", "samples", "kernels", "profile")
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; all by default")
-    os.environ |= dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-    for part in parser.parse_args().parts or PARTS:
-        text = PARTS[part]()
-        print(text, end="\n\n", flush=True)
-        rewrite(PAGE, part, text)
+    parser.add_argument("--all-steps", action="store_true", help="search OpenSeesPy's step sizes again")
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(PARTS):
+        parser.error(f"no part is called {unknown.pop()}")
+    with tempfile.TemporaryDirectory() as place:
+        benchmark = Benchmark(Path(place), options.all_steps)
+        for part in options.parts or PARTS:
+            text = getattr(benchmark, part)()
+            print(text, end="\n\n", flush=True)
+            rewrite(PAGE, part, text)

@@ -40,6 +40,7 @@ class Beams:
     def __init__(self, mesh: Mesh) -> None:
         self._mesh = mesh
         self._rounds = [[self._chunk(index) for index in chunks] for chunks in _rounds(mesh)]
+        self.chunks = [chunk for chunks in self._rounds for chunk in chunks]
         threads = min(thread_count(), max(map(len, self._rounds), default=1))
         self._work_space = [(aligned_zeros((1,), BENCH), np.zeros(1, SCRATCH)) for _ in range(threads)]
 
@@ -90,7 +91,6 @@ class Beams:
     def basic_stiffness(self) -> Floats:
         """Each beam's, 6 × 6."""
         found = np.zeros((len(self._mesh.beams.records) + 1, 6, 6))
-        for chunks in self._rounds:
-            for batches in chunks:
-                found[batches["beam"]] = np.moveaxis(batches["k"], -1, 1)
+        for batches in self.chunks:
+            found[batches["beam"]] = np.moveaxis(batches["k"], -1, 1)
         return found[:NO_BEAM]
