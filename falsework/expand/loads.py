@@ -1,7 +1,7 @@
 """A tower's pressures, wind, side loads and settlements, as a frame's."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -9,16 +9,16 @@ import numpy as np
 from falsework.errors import InputError
 from falsework.expand.deck import Grillage
 from falsework.expand.deck_grid import Array, Shares, Span
+from falsework.expand.pour import Placing, telling_fronts
 from falsework.model.actions import UNIT_PRESSURE, BaseSettlement, Pour, Pressure, SideLoad, Sudden, Wind
 from falsework.model.frame import Load, Member, MemberLoad, Settlement
-from falsework.model.grid import base_name
+from falsework.model.grid import anchor_name, base_name
 from falsework.model.tower import Tower
 from falsework.model.units import GRAVITY, TONNES_PER_KG
 
 Places = Mapping[str, tuple[float, float, float]]
 
-_POUR_STRIP = 200.0  # mm: a strip fills evenly while the front crosses it
-_MOST_STRIPS = 96
+_APART = 1e-8  # of a pour: nearer fronts are one
 
 
 def plan_vector(size: float, direction: float) -> tuple[float, float, float]:
@@ -38,7 +38,7 @@ def deck_loads(tower: Tower, deck: Grillage) -> Iterator[Load]:
             patch = _pressing(_patch(tower, name, action, deck), notional)
             yield from _at_nodes(deck, action.pressure * patch, not action.leading)
         elif isinstance(action, Pour):
-            yield from _pour(tower, action, deck, notional)
+            yield from _pour(tower, name, action, deck, notional)
         elif isinstance(action, Wind):
             (west, east), (south, north) = deck.grid.x.edges, deck.grid.y.edges
             x, y, _ = plan_vector(1.0, action.direction)
@@ -93,22 +93,23 @@ def _patch(tower: Tower, name: str, action: Pressure, deck: Grillage) -> Shares:
     return shares
 
 
-def _pour(tower: Tower, action: Pour, deck: Grillage, notional: Array) -> Iterator[Load]:
-    axis = "xy".index(action.direction[1])
-    start, end = deck.grid[axis].edges[:: 1 if action.direction[0] == "+" else -1]
+def _pour(tower: Tower, name: str, action: Pour, deck: Grillage, notional: Array) -> Iterator[Load]:
+    placing = Placing(tower, action, name, deck.grid)
 
     def filled(first: float, last: float) -> Array:
-        span = (start + first * (end - start), start + last * (end - start))
-        return action.pressure * _pressing(deck.grid.shares(*((None, span) if axis else (span, None))), notional)
+        patches = (
+            row.pressure * _pressing(deck.grid.shares(row.x, row.y), notional) for row in placing.added(first, last)
+        )
+        return sum(patches, np.zeros((*deck.masses.shape, 6)))
 
     if not action.leading:
         yield from _at_nodes(deck, filled(0.0, action.reach), constant=True)
         return
-    # A strip ends wherever the front waits, so that the load is exact there.
+    # A strip ends wherever the front waits or is looked at, so that the load is exact there.
     waits = [other.at for other in tower.actions.values() if isinstance(other, Sudden)]
-    waits.append(tower.analysis.max_load_factor or action.reach)
-    count = min(math.ceil(abs(end - start) / _POUR_STRIP), _MOST_STRIPS)
-    even = [front for front in np.arange(count) / count if min(abs(front - wait) for wait in waits) > 1e-9 or not front]
+    waits += [tower.analysis.max_load_factor or action.reach, *(front for front, _ in telling_fronts(tower, action))]
+    waits = [wait for count, wait in enumerate(waits) if all(abs(wait - other) > _APART for other in waits[:count])]
+    even = [front for front in placing.even_fronts() if min(abs(front - wait) for wait in waits) > _APART or not front]
     fronts = np.unique(np.minimum([*even, *waits, action.reach], action.reach)).tolist()
     for first, last in pairwise(fronts):
         yield from _at_nodes(deck, filled(first, last) / (last - first), between=(first, last))
@@ -134,11 +135,15 @@ def wind_on_members(tower: Tower, members: Sequence[Member], places: Places) -> 
                 yield MemberLoad(member=member.id, force=force, constant=not action.leading)
 
 
-def tower_settlements(tower: Tower) -> tuple[Settlement, ...]:
+def tower_settlements(tower: Tower, members: Collection[str]) -> tuple[Settlement, ...]:
+    def in_the_ground(leg: str) -> list[str]:
+        anchors = (anchor_name(name, leg) for name in tower.anchors)
+        return [base_name(leg), *(f"{anchor}-end" for anchor in anchors if anchor in members)]
+
     # A plate lifts off ground that sinks for ever, so a leading settlement stops at its depth.
     return tuple(
         Settlement(
-            node=base_name(leg),
+            node=node,
             movement=(0.0, 0.0, -action.depth),
             constant=not action.leading,
             between=(0.0, 1.0) if action.leading else None,
@@ -146,4 +151,5 @@ def tower_settlements(tower: Tower) -> tuple[Settlement, ...]:
         for action in tower.actions.values()
         if isinstance(action, BaseSettlement)
         for leg in dict.fromkeys(action.legs)
+        for node in in_the_ground(leg)
     )

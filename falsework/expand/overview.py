@@ -18,11 +18,13 @@ def overview(model: Tower | Frame, frame: Frame) -> dict[str, Any]:
         for name, section in frame.sections.items()
     }
     own = sum(per_length[row.section] * math.dist(*(places[end] for end in row.nodes)) for row in frame.members)
+    beyond = {f"{row.id}-end" for row in frame.members} if isinstance(model, Tower) else set()  # of ties and anchors
+    spread = [at for name, at in places.items() if name not in beyond]
     carried = sum(node.mass for node in frame.nodes)
     return {
         "name": model.name,
         "kind": model.kind,
-        "size": [max(axis) - min(axis) for axis in zip(*places.values(), strict=True)],
+        "size": [max(axis) - min(axis) for axis in zip(*spread, strict=True)],
         "legs": len(model.geometry.grid) if isinstance(model, Tower) else None,
         "levels": max(member.level or 0 for member in frame.members),
         "nodes": len(frame.nodes),

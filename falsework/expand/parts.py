@@ -1,6 +1,7 @@
 """Values that hold for one part alone: the `parts` table of a tower or frame."""
 
 from collections.abc import Callable, Iterator, Mapping
+from fnmatch import fnmatchcase
 from functools import cache
 from typing import Any, TypeVar
 
@@ -33,33 +34,67 @@ def lies_in(key: str, tables: tuple[str, ...]) -> bool:
     return any(f"{key.lower()}.".startswith(f"{table.lower()}.") for table in tables)
 
 
+def names_part(pattern: str, part: str) -> bool:
+    return pattern == part or (_is_wild(pattern) and fnmatchcase(part.lower(), pattern.strip().lower()))
+
+
+def _is_wild(pattern: str) -> bool:
+    return any(sign in pattern for sign in "*?[")
+
+
+def own_values(parts: Mapping[str, Mapping[str, Any]], part: str) -> Data:
+    """What `parts` gives one part, by dotted key: each wildcard in turn, and then its own entry."""
+    return {key: value for name in _entries(parts, part) for key, value in _leaves(parts[name])}
+
+
+def _entries(parts: Mapping[str, Any], part: str) -> list[str]:
+    return [*(name for name in parts if name != part and names_part(name, part)), *[part] * (part in parts)]
+
+
+def _changes(model: Tower | Frame, made_from: PartKeys) -> dict[str, tuple[tuple[str, str], ...]]:
+    """For each part, the entries and keys of `parts` that concern it. A wildcard skips parts that lack a key."""
+    found: dict[str, list[tuple[str, str]]] = {}
+    for name in sorted(model.parts, key=lambda name: name in made_from):
+        where = f"{model.name}: parts.{name}"
+        parts = [name] if name in made_from else [part for part in made_from if names_part(name, part)]
+        if not parts:
+            raise InputError(f"{where}: no such part; {suggestion(name, made_from)}")
+        for key, _ in _leaves(model.parts[name]):
+            if not (concerned := [part for part in parts if lies_in(key, made_from[part])]):
+                raise InputError(f"{where}: {key} is nothing to this part; use {', '.join(made_from[parts[0]])}")
+            for part in concerned:
+                found.setdefault(part, []).append((name, key))
+    return {part: tuple(changes) for part, changes in found.items()}
+
+
 def part_variants(model: SomeModel, part_keys: Callable[[SomeModel], PartKeys]) -> dict[str, SomeModel]:
     """For each part in `parts`, the model as it would be if that part's values held everywhere."""
     if not model.parts:
         return {}
-    made_from, variants = part_keys(model), {}
+    made_from = part_keys(model)
     tables = {key.split(".")[0] for keys in made_from.values() for key in keys}
     data = model.model_dump(include=tables, exclude_none=True, exclude_defaults=True)
-    for part, changes in model.parts.items():
-        where = f"{model.name}: parts.{part}"
-        if part not in made_from:
-            raise InputError(f"{where}: no such part; {suggestion(part, made_from)}")
+    values = {name: dict(_leaves(table)) for name, table in model.parts.items()}
+
+    @cache
+    def variant(changes: tuple[tuple[str, str], ...]) -> SomeModel:
+        where = f"{model.name}: parts.{changes[-1][0]}"
         changed: Data = {}
-        for key, value in _leaves(changes):
-            if not lies_in(key, made_from[part]):
-                raise InputError(f"{where}: {key} is nothing to this part; use {', '.join(made_from[part])}")
+        for name, key in changes:
             table = key.split(".")[0].lower()
             changed.setdefault(table, data.get(table, {}))
-            changed = overlay(changed, nest(changed, key, value))
+            changed = overlay(changed, nest(changed, key, values[name][key]))
         try:
             update = {table: _adapter(type(model), table).validate_python(rows) for table, rows in changed.items()}
         except ValidationError as error:
             raise InputError(describe(error, where)) from None
-        variants[part] = variant = model.model_copy(update=update)
-        for section in variant.sections.values():
-            if section.material not in variant.materials:
-                raise InputError(f"{where}: no such material; {suggestion(section.material, variant.materials)}")
-    return variants
+        found = model.model_copy(update=update)
+        for section in found.sections.values():
+            if section.material not in found.materials:
+                raise InputError(f"{where}: no such material; {suggestion(section.material, found.materials)}")
+        return found
+
+    return {part: variant(changes) for part, changes in _changes(model, made_from).items()}
 
 
 @cache

@@ -5,15 +5,28 @@ from collections.abc import Iterator
 from itertools import accumulate, product
 from typing import Any
 
+from falsework.expand.braces import brace_members
 from falsework.expand.damage import tower_events, with_defects
 from falsework.expand.deck import Grillage, Point
+from falsework.expand.holds import ballast, links
 from falsework.expand.loads import Places, deck_loads, tower_settlements, wind_on_members
-from falsework.expand.parts import own_tables, part_variants, validated_frame
+from falsework.expand.parts import Tables, own_tables, part_variants, validated_frame
 from falsework.model.actions import UNIT_PRESSURE
-from falsework.model.frame import Frame, Member, Monitor, Node, Springs, Support
-from falsework.model.grid import base_name, column_name, grid_lines, leg_values, node_name, turned
+from falsework.model.frame import Frame, Load, Member, Monitor, Node, Springs, Support
+from falsework.model.grid import (
+    base_name,
+    column_name,
+    foot_of,
+    grid_lines,
+    leg_values,
+    level_of,
+    neighbours,
+    node_name,
+    turned,
+)
 from falsework.model.joints import Bearing, Joint, Law
-from falsework.model.tower import Brace, Geometry, Tower
+from falsework.model.tower import Tower
+from falsework.model.units import GRAVITY, TONNES_PER_KG
 
 # Steel on timber: the least value in Annex B of EN 12812:2004, as SCIA's scaffolding manual (2025) quotes it.
 USUAL_FRICTION = 0.5
@@ -24,13 +37,18 @@ def expand(tower: Tower) -> Frame:
     variants = part_variants(tower, tower_part_keys)
     tables = _tables(tower)
     members = [
-        own_tables(member, _tables(variants[member.id]), tables) if member.id in variants else member
-        for member in _members(tower, variants)
+        _as_in(variants[member.id], member, tables) if member.id in variants else member
+        for member in _members(tower, variants, tables)
     ]
     nodes = tuple(_nodes(tower))
     places = {node.id: node.at for node in nodes}
     deck = Grillage(tower, {leg: _contact(tower, leg, places) for leg in tower.geometry.grid})
+    steelwork, held = {member.id for member in members}, list(links(tower, places, tables))
+    places |= {link.node.id: link.node.at for link in held}
+    members += [link.member for link in held]
     members, supports = with_defects(tower, members, list(_supports(tower, variants, deck)), places, tables)
+    fitted = {member.id for member in members}
+    held = [link for link in held if link.member.id in fitted]
     deck_members = tuple(deck.members(tables))
     analysis = tower.analysis
     if tower.loads.max_pressure is not None:
@@ -39,12 +57,12 @@ def expand(tower: Tower) -> Frame:
         name=tower.name,
         self_weight=tower.loads.self_weight,
         **tables,
-        nodes=(*nodes, *deck.nodes()),
+        nodes=(*nodes, *deck.nodes(), *(link.node for link in held)),
         members=(*members, *deck_members),
-        supports=(*supports, *deck.restraints()),
-        loads=tuple(deck_loads(tower, deck)),
-        member_loads=tuple(wind_on_members(tower, members, places)),
-        settlements=tower_settlements(tower),
+        supports=(*supports, *deck.restraints(), *(link.support for link in held)),
+        loads=(*deck_loads(tower, deck), *_kentledge_loads(tower)),
+        member_loads=tuple(wind_on_members(tower, [row for row in members if row.id in steelwork], places)),
+        settlements=tower_settlements(tower, fitted),
         events=tower_events(tower, members),
         monitor=Monitor(node=node_name(_busiest_leg(deck), 1), dof="uz"),
         unit_pressure=UNIT_PRESSURE if tower.pressure_leads else None,
@@ -56,8 +74,9 @@ def expand(tower: Tower) -> Frame:
 def tower_part_keys(tower: Tower) -> dict[str, tuple[str, ...]]:
     """The tables and keys of the tower file that each part is made from."""
     keys = {}
-    for member in _members(tower, {}):
-        joints = sorted({f"joints.{end.split('-')[0]}" for end in member.ends if end != "rigid"})
+    for member in _members(tower, {}, _tables(tower)):
+        own = (end for end in member.ends if end != "rigid" and not end.startswith("hook-"))  # not a rated brace's
+        joints = sorted({f"joints.{end.split('-')[0]}" for end in own})
         bow = ["imperfections.bow"] * (member.section == "standard")
         steel = tower.sections[member.section].material
         keys[member.id] = (f"materials.{steel}", f"sections.{member.section}", *joints, *bow)
@@ -78,27 +97,33 @@ def _tables(tower: Tower) -> dict[str, dict[str, Any]]:
     }
 
 
-def _members(tower: Tower, variants: dict[str, Tower]) -> list[Member]:
-    return [*_columns(tower, variants), *_ledgers(tower), *_braces(tower.geometry)]
+def _members(tower: Tower, variants: dict[str, Tower], tables: Tables) -> list[Member]:
+    return [*_columns(tower, variants), *_ledgers(tower), *brace_members(tower, tables)]
 
 
-def _level_of(geometry: Geometry, lift: int) -> int:
-    """The level of `lift`, where lift 1 is the lowest and lift 0 the base jacks."""
-    return len(geometry.lifts) + 2 - lift
+def _as_in(variant: Tower, member: Member, tables: Tables) -> Member:
+    source = _tables(variant)
+    return own_tables(member, source | {"joints": tables["joints"] | source["joints"]}, tables)
+
+
+def _kentledge_loads(tower: Tower) -> Iterator[Load]:
+    """Kentledge weighs even where the tower does not."""
+    for node, mass in ({} if tower.loads.self_weight else ballast(tower)).items():
+        yield Load(node=node, force=(0.0, 0.0, -mass * TONNES_PER_KG * GRAVITY), constant=True)
 
 
 def _nodes(tower: Tower) -> Iterator[Node]:
     geometry = tower.geometry
-    xs, ys = grid_lines(geometry)
+    (xs, ys), masses = grid_lines(geometry), ballast(tower)
     ledger_heights = list(accumulate(geometry.lifts, initial=geometry.base_jack))
     for leg, (i, j) in geometry.grid.items():
         own = leg_values(tower, leg)
         heights = {base_name(leg): geometry.base_jack - own["base_jack"]}
-        heights |= {node_name(leg, _level_of(geometry, lift)): z for lift, z in enumerate(ledger_heights)}
+        heights |= {node_name(leg, level_of(geometry, lift)): z for lift, z in enumerate(ledger_heights)}
         heights[node_name(leg, 1)] = ledger_heights[-1] + own["top_jack"]
         for name, z in heights.items():
             at = (xs[i] + own["lean_x"] * z, ys[j] + own["lean_y"] * z, z)
-            yield Node(id=name, at=at)
+            yield Node(id=name, at=at, mass=masses.get(name, 0.0))
 
 
 def _offset(tower: Tower, leg: str) -> Point:
@@ -123,26 +148,22 @@ def _columns(tower: Tower, variants: dict[str, Tower]) -> Iterator[Member]:
     count = len(geometry.lifts)
     patterns = {"alternate": tuple(range(2, count + 1, 2)), "none": ()}
     spigots = patterns[geometry.spigots] if isinstance(geometry.spigots, str) else geometry.spigots
+    lower = dict.fromkeys(spigots, "spigot") | ({count + 1: "top_jack"} if "top_jack" in tower.joints else {})
+    upper = {0: "base_jack"} if "base_jack" in tower.joints else {}
     for leg, lift in product(geometry.grid, range(count + 2)):
-        level = _level_of(geometry, lift)
+        level = level_of(geometry, lift)
         faults = variants.get(column_name(leg, level), tower).imperfections
         is_jack = lift in (0, count + 1)
         bow = 0.0 if is_jack else (-1) ** lift * faults.bow * geometry.lifts[lift - 1]
         yield Member(
             id=column_name(leg, level),
-            nodes=(node_name(leg, level + 1) if lift else base_name(leg), node_name(leg, level)),
+            nodes=(foot_of(geometry, leg, level), node_name(leg, level)),
             section="jack" if is_jack else "standard",
             role="column",
             level=level,
-            ends=("spigot" if lift in spigots else "rigid", "rigid"),
+            ends=(lower.get(lift, "rigid"), upper.get(lift, "rigid")),
             bow=(*turned(faults, bow, bow * faults.cross_share), 0.0),
         )
-
-
-def _neighbours(geometry: Geometry, steps: tuple[tuple[int, int], ...]) -> list[tuple[str, str]]:
-    grid = geometry.grid
-    pairs = ((leg, geometry.leg_at(i + di, j + dj)) for leg, (i, j) in grid.items() for di, dj in steps)
-    return [pair for pair in pairs if pair[1] in grid]
 
 
 def _softened(joint: Joint, share: float) -> Joint:
@@ -154,7 +175,7 @@ def _softened(joint: Joint, share: float) -> Joint:
 
 
 def _ledgers(tower: Tower) -> list[Member]:
-    pairs = _neighbours(tower.geometry, ((1, 0), (0, 1)))
+    pairs = neighbours(tower.geometry, ((1, 0), (0, 1)))
     ledgers_at = Counter(leg for pair in pairs for leg in pair)
     joint_at = {leg: {4: "cuplok", 3: "cuplok-3"}.get(count, "cuplok-2") for leg, count in ledgers_at.items()}
     return [
@@ -169,36 +190,6 @@ def _ledgers(tower: Tower) -> list[Member]:
         for level in range(2, len(tower.geometry.lifts) + 3)
         for first, second in pairs
     ]
-
-
-def _brace_pattern(geometry: Geometry) -> Iterator[Brace]:
-    if not isinstance(geometry.bracing, str):
-        yield from geometry.bracing
-        return
-    if geometry.bracing == "none":
-        return
-    grid = geometry.grid
-    bays = (len(geometry.bays_x), len(geometry.bays_y))
-    for axis, step in enumerate(((1, 0), (0, 1))):
-        for (foot, head), lift in product(_neighbours(geometry, (step,)), range(len(geometry.lifts))):
-            bay, plane = grid[foot][axis], grid[foot][1 - axis]
-            braced_plane = geometry.bracing == "full" or plane in (0, bays[1 - axis])
-            if braced_plane and (bay - lift) % min(geometry.brace_spacing, bays[axis]) == 0:
-                yield Brace(foot=foot, head=head, lift=lift + 1)
-
-
-def _braces(geometry: Geometry) -> Iterator[Member]:
-    for brace in _brace_pattern(geometry):
-        level = _level_of(geometry, brace.lift)
-        yield Member(
-            id=f"brace-{brace.foot}-{brace.head}-L{level}",
-            nodes=(node_name(brace.foot, level + 1), node_name(brace.head, level)),
-            section="brace",
-            role="brace",
-            level=level,
-            type="bar",
-            ends=("hook", "hook"),
-        )
 
 
 def _forkhead_springs(forkhead: Joint) -> Springs:

@@ -36,6 +36,8 @@ Patterns = Annotated[tuple[Name, ...], BeforeValidator(as_list)]  # ids, in whic
 Direction = Annotated[Angle, Field(ge=-6.3, le=6.3), BeforeValidator(_bearing)]  # in plan, from +x towards +y
 DeckPressure = Annotated[Stress, Field(ge=0, le=1)]
 Share = Annotated[Ratio, Field(gt=0, le=1)]
+Depth = Annotated[Length, Field(ge=0, le=20_000)]
+Way = Annotated[Literal["+x", "-x", "+y", "-y"], BeforeValidator(_signed)]
 
 
 class Gradual(Table):
@@ -52,15 +54,78 @@ class Pressure(Gradual):
     y: tuple[Length, Length] | None = None
 
 
-class Pour(Gradual):
-    """Concrete whose front crosses the deck. Leading, the load factor is the share of the deck that it covers."""
+class Concrete(Table):
+    pressure: DeckPressure | None = None
+    depth: Depth | None = None
+    """In place of `pressure`, through `loads.concrete_density`."""
+
+    def load(self, unit_weight: float) -> float:
+        """Its pressure, for concrete of this weight in N/mm³."""
+        return (self.pressure or 0.0) + (self.depth or 0.0) * unit_weight
+
+    @model_validator(mode="after")
+    def _has_one_size(self) -> Self:
+        if (self.pressure is None) == (self.depth is None):
+            raise ValueError("give either pressure or depth")
+        return self
+
+
+class Zone(Concrete):
+    """A rectangle with a depth of its own, measured from leg X1Y1. It replaces what is listed before it."""
+
+    x: tuple[Length, Length] | None = None
+    y: tuple[Length, Length] | None = None
+
+
+class Stage(Table):
+    """A rectangle that the front crosses before the next is begun."""
+
+    name: Name | None = None
+    x: tuple[Length, Length] | None = None
+    y: tuple[Length, Length] | None = None
+    direction: Way | None = None
+    """By default the pour's."""
+    up_to: Annotated[Depth, POSITIVE] | None = None
+    """Fill to this depth at most, and leave the rest to a later stage."""
+
+
+class Heap(Table):
+    pressure: DeckPressure
+    length: Annotated[Length, POSITIVE] | None = None
+    """Behind the front, across the whole stage. By default it stays wherever the front has been."""
+
+
+class Pour(Gradual, Concrete):
+    """Concrete whose front crosses the deck. Leading, the load factor is the share of the pour that is done."""
 
     type: Annotated[Literal["pour"], ANY_CASE] = "pour"
-    pressure: DeckPressure
-    direction: Annotated[Literal["+x", "-x", "+y", "-y"], BeforeValidator(_signed)] = "+x"
+    direction: Way = "+x"
     reach: Share = 1.0
     """Where the front stops."""
     leading: bool = True
+    zones: Annotated[tuple[Zone, ...], Field(max_length=50)] = ()
+    stages: Annotated[tuple[Stage, ...], Field(max_length=50)] = ()
+    """In order. Each takes an equal share of the load factor."""
+    working: DeckPressure = 0.0
+    """Workers and plant, wherever the front has been."""
+    heap: Heap | None = None
+
+    def heaviest(self, unit_weight: float) -> float:
+        """The pressure of its deepest concrete."""
+        return max(part.load(unit_weight) for part in (self, *self.zones))
+
+    def for_design(self, factor: float) -> Self:
+        """With every load times `factor`. A heap could be anywhere, so it stays wherever the front has been."""
+
+        def times(table: Any, *keys: str) -> Any:
+            return table.model_copy(update={key: getattr(table, key) and getattr(table, key) * factor for key in keys})
+
+        update = {
+            "zones": tuple(times(zone, "pressure", "depth") for zone in self.zones),
+            "stages": tuple(times(stage, "up_to") for stage in self.stages),
+            "heap": self.heap and times(self.heap, "pressure").model_copy(update={"length": None}),
+        }
+        return times(self, "pressure", "depth", "working").model_copy(update=update)
 
 
 class Wind(Gradual):

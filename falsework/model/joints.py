@@ -23,7 +23,7 @@ LAW_PARAMETERS = ("stiffness", "strength", "ultimate_strength", "capacity")
 
 
 class Law(Table):
-    """Moment against rotation, the same in both senses, given by `points` or by `stiffness` and `strength`.
+    """Moment against rotation, given by `points` or by `stiffness` and `strength`.
 
     The joint yields at the first point, unloads at the first slope, and fails past the last point.
     """
@@ -40,9 +40,13 @@ class Law(Table):
     looseness: Annotated[Angle, NOT_NEGATIVE] = 0.0
     """Play on each side of zero."""
     loose_stiffness: Annotated[MomentPerAngle, NOT_NEGATIVE] = 0.0
+    negative: "Law | None" = None
+    """A whole law for the other sense, in positive numbers: for hogging, or for compression. By default the same."""
 
     @model_validator(mode="after")
     def _is_a_curve(self) -> Self:
+        if self.negative and self.negative.negative:
+            raise ValueError("negative: a law has two senses only; remove the inner negative")
         if self.points is not None and any(getattr(self, key) is not None for key in LAW_PARAMETERS):
             raise ValueError("give either points, or stiffness and strength, not both")
         if self.points is None and self.stiffness is None:
@@ -51,7 +55,7 @@ class Law(Table):
             raise ValueError("ultimate_strength needs capacity, and capacity needs strength")
         curve = self.curve
         if self.points is not None and not (curve and min(curve[0]) > 0 and min(y for _, y in curve) >= 0):
-            raise ValueError("points must be positive: the law is mirrored for the other sense")
+            raise ValueError("points must be positive: the other sense mirrors them, unless it is given as negative")
         for (x0, y0), (x1, y1) in pairwise(curve):
             if x1 <= x0:
                 raise ValueError(
@@ -78,15 +82,16 @@ class Law(Table):
 
     def scaled(self, stiffness: float = 1.0, strength: float = 1.0) -> Self:
         """Return this law with its first slope and its strengths multiplied; plastic travel is kept."""
+        other = {"negative": self.negative and self.negative.scaled(stiffness, strength)}
         if not self.curve:
-            return self.model_copy(update={"stiffness": self.first_slope * stiffness})
+            return self.model_copy(update={"stiffness": self.first_slope * stiffness, **other})
         slope = self.first_slope
         points: list[tuple[float, float]] = []
         for x, y in self.curve:
             # A steep drop on a softer spring would turn back on itself; it becomes a sheer one.
             least = points[-1][0] * (1 + 1e-9) if points else 0.0
             points.append((max(x + y / slope * (strength / stiffness - 1), least), y * strength))
-        return self.model_copy(update={"points": tuple(points), **dict.fromkeys(LAW_PARAMETERS)})
+        return self.model_copy(update={"points": tuple(points), **dict.fromkeys(LAW_PARAMETERS), **other})
 
 
 class AxialLaw(Law):
@@ -99,6 +104,7 @@ class AxialLaw(Law):
     capacity: Annotated[Length, POSITIVE] | None = None
     looseness: Annotated[Length, NOT_NEGATIVE] = 0.0
     loose_stiffness: Annotated[ForcePerLength, NOT_NEGATIVE] = 0.0
+    negative: "AxialLaw | None" = None
 
 
 def _form(value: Any) -> str:
@@ -133,6 +139,8 @@ class Joint(Table):
     def _one_kind_of_bending(self) -> Self:
         if self.bend != "rigid" and (self.bend_y != "rigid" or self.bend_z != "rigid"):
             raise ValueError("give either bend, or bend_y and bend_z, not both")
+        if isinstance(self.bend, Law) and self.bend.negative:
+            raise ValueError("bend.negative: a resultant has no sense; give bend_y and bend_z")
         return self
 
 

@@ -1,5 +1,7 @@
 """A Cuplok-like tower: a grid of legs on jacks, tied by ledgers and braces, under a deck."""
 
+from collections.abc import Iterable
+from fnmatch import fnmatchcase
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
@@ -16,16 +18,19 @@ from falsework.model.actions import (
     Sudden,
     TowerAction,
 )
-from falsework.model.base import ANY_CASE, Name, Table, expanded, extended
+from falsework.model.base import ANY_CASE, Name, Table, expanded, extended, suggestion
+from falsework.model.bracing import Brace as Brace
+from falsework.model.bracing import BraceRatings, BraceType, JackBrace, LedgerLevel, Lift, PlanBrace
 from falsework.model.deck import Deck as Deck
 from falsework.model.design import Design
 from falsework.model.frame import require
+from falsework.model.holds import Anchor, Kentledge, Tie
 from falsework.model.joints import Baseplate, Joint
 from falsework.model.leg_names import Label, leg_name, usual_labels
 from falsework.model.random import Random
 from falsework.model.sections import Material, Section
 from falsework.model.settings import Analysis, CollapseRules, Provenance
-from falsework.model.units import NOT_NEGATIVE, POSITIVE, Density, Length, Ratio, Stress
+from falsework.model.units import GRAVITY, NOT_NEGATIVE, POSITIVE, TONNES_PER_MM3, Density, Length, Ratio, Stress
 
 if TYPE_CHECKING:
     from falsework.model.frame import Frame
@@ -33,26 +38,26 @@ if TYPE_CHECKING:
 MAX_COLUMNS = 40_000
 SECTIONS = ("standard", "jack", "ledger", "brace")
 JOINTS = ("cuplok", "spigot", "forkhead", "hook")
+OPTIONAL_SECTIONS, OPTIONAL_JOINTS = ("tube",), ("coupler", "top_jack", "base_jack")
+SHORTEST_JACK = 10
 
 
 def _word_or_list(value: Any) -> str:
     return "<word>" if isinstance(value, str) else "<list>"
 
 
+def _level_or_table(value: Any) -> str:
+    return "<table>" if isinstance(value, dict | PlanBrace) else "<level>"
+
+
+InPlan = Annotated[
+    Annotated[LedgerLevel, Tag("<level>")] | Annotated[PlanBrace, Tag("<table>")], Discriminator(_level_or_table)
+]
 Spans = Annotated[tuple[Annotated[Length, Field(ge=100, le=10_000)], ...], Field(min_length=1, max_length=200)]
-Jack = Annotated[Length, Field(ge=10, le=3000)]
+Jack = Annotated[Length, Field(ge=SHORTEST_JACK, le=3000)]
 Lean = Annotated[Ratio, Field(ge=-0.1, le=0.1)]
 Eccentricity = Annotated[Length, Field(ge=-500, le=500)]
-Lift = Annotated[int, Field(ge=1)]
-
-
-class Brace(Table):
-    """A diagonal from the foot of a lift on one leg to its top on another."""
-
-    foot: LegName
-    head: LegName
-    lift: Lift
-    """1 is the lowest."""
+Slope = Annotated[Ratio, Field(ge=-0.5, le=0.5)]
 
 
 class Geometry(Table):
@@ -78,6 +83,25 @@ class Geometry(Table):
     labels_x: tuple[Label, ...] = ()
     """The drawing's labels of the grid lines, from the origin on, such as ["A", "B", "C"]. By default X1, X2, …"""
     labels_y: tuple[Label, ...] = ()
+    brace_type: BraceType = "system"
+    """The system's own brace, or a "tube" on couplers that slip."""
+    jack_bracing: Annotated[
+        Annotated[Literal["none", "top", "base", "both"], ANY_CASE, Tag("<word>")]
+        | Annotated[tuple[JackBrace, ...], Tag("<list>")],
+        Discriminator(_word_or_list),
+    ] = "none"
+    """Tubes on couplers across these jacks, in the pattern of the lifts; or a list."""
+    plan_bracing: Annotated[
+        Annotated[Literal["none", "top", "all"], ANY_CASE, Tag("<word>")]
+        | Annotated[tuple[InPlan, ...], Tag("<list>")],
+        Discriminator(_word_or_list),
+    ] = "none"
+    """The ledgers' levels that have diagonals in plan; or a list of levels and single braces."""
+    plan_brace_type: BraceType = "tube"
+    ground_slope: tuple[Slope, Slope] = (0.0, 0.0)
+    """Its rise along x and along y. `base_jack` is then the longest, on the lowest ground."""
+    soffit_slope: tuple[Slope, Slope] = (0.0, 0.0)
+    """Its rise along x and along y. `top_jack` is then the longest, under the highest soffit."""
 
     @property
     def labels(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
@@ -96,6 +120,16 @@ class Geometry(Table):
         along_x, along_y = self.labels
         legs = ((leg_name(x, y), (i, j)) for i, x in enumerate(along_x) for j, y in enumerate(along_y))
         return {name: at for name, at in legs if name not in self.omit_legs}
+
+    def legs_named(self, patterns: Iterable[str]) -> list[str]:
+        """The legs that these names or wildcards match, each once."""
+        grid = self.grid
+        return list(dict.fromkeys(leg for pattern in patterns for leg in grid if fnmatchcase(leg, pattern)))
+
+    def least_jack(self, jack: str) -> float:
+        """The least "top_jack" or "base_jack" that the slope leaves room for."""
+        along_x, along_y = self.ground_slope if jack == "base_jack" else self.soffit_slope
+        return SHORTEST_JACK + round(abs(along_x) * sum(self.bays_x) + abs(along_y) * sum(self.bays_y), 9)
 
     @model_validator(mode="after")
     def _fits_the_grid(self) -> Self:
@@ -123,6 +157,33 @@ class Geometry(Table):
         for key, lifts in (("bracing", [brace.lift for brace in braces]), ("spigots", spigots)):
             if max(lifts, default=1) > len(self.lifts):
                 raise ValueError(f"{key}: there is no lift {max(lifts)}; use 1 (lowest) to {len(self.lifts)}")
+        return self
+
+    @model_validator(mode="after")
+    def _further_braces_fit(self) -> Self:
+        grid, last = self.grid, len(self.lifts) + 2
+        across_jacks = () if isinstance(self.jack_bracing, str) else self.jack_bracing
+        in_plan = () if isinstance(self.plan_bracing, str) else self.plan_bracing
+        pairs = [("jack_bracing", (brace.foot, brace.head)) for brace in across_jacks]
+        for key, legs in pairs + [("plan_bracing", item.legs) for item in in_plan if isinstance(item, PlanBrace)]:
+            for leg in legs:
+                require(key, leg, grid)
+            if legs[0] == legs[1]:
+                raise ValueError(f"{key}: a brace has {legs[0]} at both ends; name two different legs")
+        if len(set(across_jacks)) < len(across_jacks):
+            raise ValueError("jack_bracing: a brace is listed twice; list it once")
+        if (level := max((item if isinstance(item, int) else item.level for item in in_plan), default=2)) > last:
+            raise ValueError(f"plan_bracing: level {level} has no ledgers; use 2 (the top ones) to {last}")
+        return self
+
+    @model_validator(mode="after")
+    def _jacks_take_up_the_slopes(self) -> Self:
+        for jack, slope in (("base_jack", "ground_slope"), ("top_jack", "soffit_slope")):
+            if getattr(self, jack) < (least := self.least_jack(jack)):
+                raise ValueError(
+                    f"{jack}: it is the longest jack, and {slope} takes {least - SHORTEST_JACK:g} mm off the shortest; "
+                    f"give at least {least:g} mm"
+                )
         return self
 
 
@@ -162,7 +223,12 @@ class Loads(Table):
     """Stop and hold here, in place of loading to collapse."""
     self_weight: bool = True
     concrete_density: Annotated[Density, POSITIVE] = 2500.0
-    """Turns a pressure into a depth of concrete."""
+    """Turns a pressure into a depth of concrete, and a pour's depth into a pressure."""
+
+    @property
+    def unit_weight(self) -> float:
+        """Of concrete, in N/mm³."""
+        return self.concrete_density * TONNES_PER_MM3 * GRAVITY
 
 
 class Tower(Table):
@@ -181,9 +247,9 @@ class Tower(Table):
     """The loads and factors that `falsework assess` checks it for."""
     materials: dict[Name, Material]
     sections: dict[Name, Section]
-    """Needs standard, jack, ledger and brace."""
+    """Needs standard, jack, ledger and brace. Braces on couplers need tube."""
     joints: dict[Name, Joint]
-    """Needs cuplok, spigot, forkhead and hook."""
+    """Needs cuplok, spigot, forkhead and hook. May have coupler, top_jack and base_jack."""
     cuplok_softening: CuplokSoftening = CuplokSoftening()
     baseplate: Baseplate
     parts: dict[Name, dict[str, Any]] = Field(default_factory=dict)
@@ -193,6 +259,11 @@ class Tower(Table):
     analysis: Analysis = Analysis()
     collapse: CollapseRules = CollapseRules()
     provenance: dict[str, Provenance] = Field(default_factory=dict)
+    brace_ratings: BraceRatings = BraceRatings()
+    """A maker's values for whole braces, by size."""
+    ties: dict[Name, Tie] = Field(default_factory=dict)
+    anchors: dict[Name, Anchor] = Field(default_factory=dict)
+    kentledge: dict[Name, Kentledge] = Field(default_factory=dict)
 
     @model_validator(mode="before")
     @classmethod
@@ -202,9 +273,9 @@ class Tower(Table):
 
     @model_validator(mode="after")
     def _parts_are_there(self) -> Self:
-        for table, needed in (("sections", SECTIONS), ("joints", JOINTS)):
+        for table, needed, others in (("sections", SECTIONS, OPTIONAL_SECTIONS), ("joints", JOINTS, OPTIONAL_JOINTS)):
             for name in getattr(self, table):
-                require(table, name, needed)
+                require(table, name, needed + others)
             if missing := [name for name in needed if name not in getattr(self, table)]:
                 raise ValueError(f'{table}.{missing[0]}: missing; add it, or start with extends = "A2"')
         for name, section in self.sections.items():
@@ -217,12 +288,30 @@ class Tower(Table):
                 )
         if self.joints["forkhead"].axial != "rigid":
             raise ValueError("joints.forkhead.axial: a forkhead bears the deck directly; leave axial out")
+        if self.brace_ratings.vertical.sizes and self.joints["hook"].axial != "rigid":
+            raise ValueError(
+                "joints.hook.axial: brace_ratings.vertical gives the whole brace already; "
+                "remove this law, or set brace_ratings.vertical.sizes = []"
+            )
         for leg in self.legs:
             require("legs", leg, self.geometry.grid)
         if primaries := self.deck.primaries:
             length = sum(self.geometry.bays_x if primaries.along == "x" else self.geometry.bays_y)
             if not all(0 < splice < length for splice in primaries.splices):
                 raise ValueError(f"deck.primaries.splices: give places between the outer legs, 0 to {length:g} mm")
+        return self
+
+    @model_validator(mode="after")
+    def _holds_fit(self) -> Self:
+        last = len(self.geometry.lifts) + 2
+        for table in ("ties", "anchors", "kentledge"):
+            for name, hold in getattr(self, table).items():
+                for leg in hold.legs:
+                    if not self.geometry.legs_named([leg]):
+                        mend = suggestion(leg, self.geometry.grid)
+                        raise ValueError(f"{table}.{name}.legs: the tower has no leg '{leg}'; {mend}")
+                if (getattr(hold, "level", None) or 1) > last:
+                    raise ValueError(f"{table}.{name}.level: use 1 (the head) to {last} (the lowest ledgers)")
         return self
 
     @model_validator(mode="after")
