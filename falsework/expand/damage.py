@@ -67,7 +67,7 @@ def _weaker(springs: Any, action: Weakened) -> Any:
     update = {
         key: spring.scaled(action.stiffness, action.strength) if isinstance(spring, Law) else spring * action.stiffness
         for key, spring in springs
-        if not isinstance(spring, str)
+        if isinstance(spring, Law | float)
     }
     return springs.model_copy(update=update)
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from falsework.kernels.compile import helper
 from falsework.kernels.lanes import LANES, aligned_zeros
+from falsework.kernels.law import in_sense
 from falsework.kernels.layout import RIGID, STATIONS, Integers, Record, Records
 
 NO_BEAM = -1  # in a lane that only pads a batch
@@ -91,13 +92,24 @@ def lay_out_joints(laws: Records, old: Record, new: Record, bench: Record, lane:
                 bench.stiffness[end, a, lane] = bench.compliance[end, a, lane] = bench.play[end, a, lane] = 0.0
                 bench.per_strength[end, a, lane] = bench.per_capacity[end, a, lane] = 0.0
                 continue
-            law = laws[old.laws[end, a]]
+            law = laws[in_sense(laws, old.laws[end, a], new.joint[end, a])]
             bench.stiffness[end, a, lane], bench.compliance[end, a, lane] = law.stiffness, 1 / law.stiffness
             bench.play[end, a, lane], bench.play_stiffness[end, a, lane] = law.play, law.play_stiffness
             bench.per_strength[end, a, lane], bench.per_capacity[end, a, lane] = (
                 1 / law.first_strength,
                 1 / law.capacity,
             )
+
+
+@helper
+def changed_sense(laws: Records, old: Record, new: Record, bench: Record, lane: int) -> bool:
+    """Whether a joint has moved to where another law holds than the one that was laid out."""
+    changed = False
+    for end in range(2):
+        for a in range(4):
+            if (law := old.laws[end, a]) != RIGID:
+                changed |= in_sense(laws, law, new.joint[end, a]) != in_sense(laws, law, bench.joint[end, a, lane])
+    return changed
 
 
 @helper

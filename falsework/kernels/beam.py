@@ -7,8 +7,9 @@ to v and carry the same basic forces q. It starts from the last trial.
 
 from falsework.kernels.blocks import invert_symmetric
 from falsework.kernels.bowing import add_bowing
+from falsework.kernels.butt import add_butt
 from falsework.kernels.compile import helper
-from falsework.kernels.law import book, direction, radial_matrix, respond
+from falsework.kernels.law import book, direction, in_sense, radial_matrix, respond
 from falsework.kernels.layout import RIGID, STATIONS, Floats, Record, Records
 from falsework.kernels.section import elastic_response, fibre_response, outer_strain
 from falsework.kernels.vectors import Vector, add_at, dot, scale, set_at, subtract, times, vector_at
@@ -70,13 +71,14 @@ def _evaluate_sections(
 @helper
 def _evaluate_joint(end: int, radial: int, laws: Records, old: Record, new: Record, work: Record) -> None:
     used_elsewhere, new.usage = new.usage, 0.0
-    work.joint_flexibility[end, 4] = 0.0
+    set_at(work.joint_flexibility, end, 4, (0.0, 0.0, 0.0))
     for a in range(3 if radial else 4):
         if old.laws[end, a] == RIGID:
             continue
-        law, paired = laws[old.laws[end, a]], radial and a == 2
+        own, paired = new.joint[end, a] - old.joint_set[end, a], radial and a == 2
+        law = laws[in_sense(laws, old.laws[end, a], own)]
         other = new.joint[end, 3] - old.joint_set[end, 3] if paired else 0.0
-        size, na, nb = direction(new.joint[end, a] - old.joint_set[end, a], other)
+        size, na, nb = direction(own, other)
         carried = direction(old.q[_basic_index(end, a)], old.q[4 + end] if paired else 0.0)[0]
         response = respond(law, size, old.joint_travel[end, a], carried)
         book(new, law, response)
@@ -99,6 +101,10 @@ def _joint_correction(end: int, a: int, q: Floats, work: Record) -> float:
     change = work.joint_flexibility[end, a] * (q[_basic_index(end, a)] - work.joint_force[end, a])
     if a >= 2 and work.joint_flexibility[end, 4] != 0:
         change += work.joint_flexibility[end, 4] * (q[_basic_index(end, 5 - a)] - work.joint_force[end, 5 - a])
+    for bending in range(2, 4):
+        if work.joint_flexibility[end, 3 + bending] != 0 and a in (0, bending):
+            other = bending - a
+            change += work.joint_flexibility[end, 3 + bending] * (q[_basic_index(end, other)] - work.joint_force[end, other])
     return change
 
 
@@ -147,6 +153,8 @@ def _linearise(beam: Record, section: Record, bowing: float, old: Record, new: R
                 gap[i] -= new.joint[end, a] + _joint_correction(end, a, q, work)
                 f[i, i] += work.joint_flexibility[end, a]
         f[4 + end, 2 + end] += work.joint_flexibility[end, 4]
+        f[2 + end, 0] += work.joint_flexibility[end, 5]
+        f[4 + end, 0] += work.joint_flexibility[end, 6]
 
 
 @helper
@@ -240,6 +248,8 @@ def basic_response(
         _evaluate_sections(beam, section, fibres, old, new, before, after, work)
         for end in range(2):
             _evaluate_joint(end, beam.radial[end], laws, old, new, work)
+            if beam.butt[end, 0] > 0:
+                add_butt(end, beam.butt[end, 0], beam.butt[end, 1], new, work)
         new.usage = max(new.usage, new.rupture)
         if corrections > 1:  # the first correction restores compatibility, so it is taken whole
             left = _slope(beam.length, old, new, work) / start_slope

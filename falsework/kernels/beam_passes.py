@@ -1,6 +1,6 @@
 """The passes over batches of beams: corotate, solve, add the forces and, only when it is wanted, add the tangent."""
 
-from falsework.kernels.batch import NO_BEAM, has_yielded, lay_out_joints, take_state
+from falsework.kernels.batch import NO_BEAM, changed_sense, has_yielded, lay_out_joints, take_state
 from falsework.kernels.beam import basic_response, restart
 from falsework.kernels.blocks import add_lane
 from falsework.kernels.compile import helper, kernel
@@ -55,7 +55,8 @@ def solve_beams(
             index = max(batch.beam[lane], 0)
             old, new = committed[index], trial[index]
             batch.live[lane] = batch.beam[lane] != NO_BEAM and not old.broken
-            bench.unsuited[lane] = not batch.live[lane] or has_yielded(old) or has_yielded(new)
+            butts = beams[index].jointed != 0 and beams[index].butt[0, 0] + beams[index].butt[1, 0] > 0
+            bench.unsuited[lane] = not batch.live[lane] or butts or has_yielded(old) or has_yielded(new)
             batch.q[0, lane] = new.q[0]
             batch.v[0, lane] -= new.stretch
             bench.span[0, lane], bench.span[1, lane] = 2 / 3 * new.span[0], 2 / 3 * new.span[1]
@@ -73,7 +74,7 @@ def solve_beams(
             index = batch.beam[lane]
             beam, old, new = beams[index], committed[index], trial[index]
             section = sections[beam.section]
-            if not bench.unsuited[lane]:
+            if not (bench.unsuited[lane] or (beam.jointed and changed_sense(laws, old, new, bench, lane))):
                 take_state(batch, bench, lane, beam.jointed, section, old, new)
                 continue
             for i in range(6):

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from falsework.kernels.compile import helper
-from falsework.kernels.layout import Record
+from falsework.kernels.layout import Record, Records
 
 
 class Response(NamedTuple):
@@ -14,6 +14,12 @@ class Response(NamedTuple):
     elastic: float
     plastic: float  # work in this step
     usage: float
+
+
+@helper
+def in_sense(laws: Records, index: int, deformation: float) -> int:
+    """The index of the law that holds for a deformation of this sign."""
+    return laws[index].opposite if deformation * laws[index].sense < 0 else index
 
 
 @helper

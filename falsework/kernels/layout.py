@@ -41,6 +41,8 @@ LAW = _record(
     first_strength=float,  # inf for a law that stays elastic
     capacity=float,  # deformation at failure, past the play; inf if it never fails
     least_hardening=float,
+    sense=float,  # the sign of deformation that it holds for; zero for both
+    opposite=np.int64,  # the law for the other sign
     count=np.int64,
     travel=_floats(LAW_POINTS),  # accumulated plastic deformation at each point
     strength=_floats(LAW_POINTS),
@@ -73,6 +75,7 @@ BEAM = _record(
     curvature=_floats(2),  # of the initial bow, about local y and z
     jointed=np.int64,
     radial=_integers(2),  # whether each end bends by one law on the resultant
+    butt=_floats(2, 2),  # the stiffness and reach of the contact at each end; zero without one
 )
 
 BAR = _record(nodes=_integers(2), slot=np.int64, chord=_floats(3), length=float, laws=_integers(2))
@@ -141,7 +144,7 @@ SCRATCH = _record(
     flexibility=_floats(STATIONS, 3, 3),
     strain_step=_floats(STATIONS, 3),
     joint_force=_floats(2, 4),
-    joint_flexibility=_floats(2, 5),  # four components, then the coupling of the two bendings
+    joint_flexibility=_floats(2, 7),  # four components; the coupling of the bendings; that of each with the axial
     joint_step=_floats(2, 4),
     jacobian=_floats(9, 9),
 )

@@ -3,7 +3,7 @@
 import math
 
 from falsework.kernels.compile import helper
-from falsework.kernels.law import book, direction, radial_matrix, respond
+from falsework.kernels.law import book, direction, in_sense, radial_matrix, respond
 from falsework.kernels.layout import MIN_HARDENING, RIGID, Floats, Record, Records
 
 _LOOSE_AT_MOST = 1e4  # N·mm/rad: what a plate keeps in its play, rocking or failed, however stiff it is
@@ -25,7 +25,7 @@ def support_response(support: Record, laws: Records, old: Record, new: Record, v
     for a in range(6):
         if old.laws[a] == RIGID or (support.radial and a == 4):
             continue
-        law, paired = laws[old.laws[a]], support.radial and a == 3
+        law, paired = laws[in_sense(laws, old.laws[a], v[a] - old.set[a])], support.radial and a == 3
         size, na, nb = direction(v[a] - old.set[a], v[4] - old.set[4] if paired else 0.0)
         response = respond(law, size, old.travel[a], direction(old.force[a], old.force[4] if paired else 0.0)[0])
         book(new, law, response)

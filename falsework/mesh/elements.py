@@ -1,13 +1,10 @@
 """The records of beams, bars and supports, and their first states."""
 
-import math
-from functools import cache
-
 import numpy as np
 
 from falsework.kernels import layout
 from falsework.kernels.layout import RIGID, STATIONS, Integers, Records
-from falsework.mesh.laws import LawTable, bar_curves, curve_of, in_series
+from falsework.mesh.laws import LawTable, beside_contact, jointed_bar_curves
 from falsework.mesh.subdivide import Subdivision, local_axes, quaternions
 from falsework.model.frame import Frame
 from falsework.model.joints import Joint
@@ -21,13 +18,16 @@ def _linked(kind: np.dtype, cut: Subdivision, chosen: Integers) -> Records:
     return records
 
 
-def _joint_row(joint: Joint, laws: LawTable) -> list[int]:
-    """The laws of the four components, then whether bending is radial."""
-    radial = joint.bend != "rigid"
+def _joint_row(joint: Joint, end: int, laws: LawTable) -> list[int]:
+    """The laws of the four components, then whether bending is radial.
+
+    Bending is positive where it stretches the member's −z or −y face, whichever end the joint is at.
+    """
+    joint, radial, senses = beside_contact(joint), joint.bend != "rigid", (1, 1 - 2 * end, 2 * end - 1)
     turning = (joint.torsion, joint.bend, joint.bend) if radial else (joint.torsion, joint.bend_y, joint.bend_z)
     return [
         laws.add_spring(joint.axial, True),
-        *(laws.add_spring(spring, False) for spring in turning),
+        *(laws.add_spring(spring, False, sense) for spring, sense in zip(turning, senses, strict=True)),
         radial,
     ]
 
@@ -51,10 +51,12 @@ def make_beams(
 
     joints = {**frame.joints, "rigid": Joint()}
     index = {name: row for row, name in enumerate(joints)}
-    rows = np.array([_joint_row(joint, laws) for joint in joints.values()])
+    rows = np.array([[_joint_row(joint, end, laws) for end in (0, 1)] for joint in joints.values()])
+    butts = np.array([(row.contact.stiffness, row.contact.reach) if row.contact else (0, 0) for row in joints.values()])
     named = np.array([[index[name] for name in item.ends] for item in frame.members])[member]
     at_end = np.column_stack([cut.order == 0, cut.order == cut.count - 1])[chosen]
-    ends = rows[np.where(at_end, named, index["rigid"])]
+    at_ends = np.where(at_end, named, index["rigid"])
+    ends, beams["butt"] = rows[at_ends, [0, 1]], butts[at_ends]
     states["laws"], beams["radial"] = ends[:, :, :4], ends[:, :, 4]
     beams["jointed"] = (states["laws"] != RIGID).any(axis=(1, 2))
     return beams, states
@@ -63,19 +65,11 @@ def make_beams(
 def make_bars(frame: Frame, cut: Subdivision, chosen: Integers, laws: LawTable) -> tuple[Records, Records]:
     bars = _linked(layout.BAR, cut, chosen)
 
-    @cache
-    def laws_of(section_name: str, ends: tuple[str, str], length: float, bow: float) -> list[int]:
-        section = frame.sections[section_name]
-        springs = [frame.joints[end].axial for end in ends if end != "rigid"]
-        if "free" in springs:
-            return [laws.free_axial] * 2
-        joints = [curve_of(spring) for spring in springs if not isinstance(spring, str)]
-        own = bar_curves(section, frame.materials[section.material], length, bow)
-        return [laws.add(in_series([curve, *joints])) for curve in own]
-
+    known: dict[tuple[object, ...], list[int]] = {}
     for row, (index, length) in enumerate(zip(cut.member[chosen].tolist(), bars["length"].tolist(), strict=True)):
-        member = frame.members[index]
-        bars["laws"][row] = laws_of(member.section, member.ends, float(f"{length:.12g}"), math.hypot(*member.bow))
-        if member.tension_only:
-            bars["laws"][row, 1] = laws.free_axial
+        bar, length = frame.members[index], float(f"{length:.12g}")
+        if (kind := (bar.section, bar.ends, length, bar.bow, bar.tension_only)) not in known:
+            curves = jointed_bar_curves(frame, bar, length)
+            known[kind] = [laws.add(curve) if curve else laws.free_axial for curve in curves]
+        bars["laws"][row] = known[kind]
     return bars, np.zeros(len(chosen), layout.BAR_STATE)

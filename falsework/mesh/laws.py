@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from falsework.kernels.layout import LAW, LAW_POINTS, MIN_HARDENING, RIGID, Records
+from falsework.model.frame import Frame, Member
 from falsework.model.interaction import interaction
-from falsework.model.joints import AxialLaw, Law, Spring
+from falsework.model.joints import AxialLaw, Joint, Law, Spring
 from falsework.model.sections import Material, Section
 
 FREE_SHARE = 1e-14  # of a typical member's stiffness: what a free or failed joint keeps, to stay invertible
@@ -27,6 +28,8 @@ class Curve(NamedTuple):
     fails: bool = False
     play: float = 0.0
     play_stiffness: float = 0.0
+    sense: float = 0.0  # with `opposite`, as in the kernels' record
+    opposite: int = 0
 
     @property
     def play_force(self) -> float:
@@ -62,6 +65,23 @@ def curve_of(spring: float | Law) -> Curve:
     travel = tuple(x - y / k if index else 0.0 for index, (x, y) in enumerate(spring.curve))
     strength = tuple(y + offset for _, y in spring.curve)
     return Curve(k, travel, strength, bool(strength), spring.looseness, loose)
+
+
+def both_senses(spring: float | Law) -> tuple[Curve, Curve]:
+    """In the positive sense, and in the negative."""
+    return curve_of(spring), curve_of(spring.negative or spring if isinstance(spring, Law) else spring)
+
+
+def beside_contact(joint: Joint) -> Joint:
+    """The laws that act in parallel with a joint's contact. Where it has none, it gets one that never takes up."""
+    if joint.contact is None:
+        return joint
+    k, reach = joint.contact.stiffness, joint.contact.reach
+    slack, loose = AxialLaw(stiffness=k, looseness=1e4), Law(stiffness=k * reach**2 / 2, looseness=10.0)
+    pin = AxialLaw(stiffness=joint.axial) if isinstance(joint.axial, float) else joint.axial
+    update: dict[str, Law] = {key: loose for key in ("bend", "bend_y", "bend_z") if getattr(joint, key) == "free"}
+    update["axial"] = pin.model_copy(update={"negative": slack}) if isinstance(pin, Law) else slack
+    return joint.model_copy(update=update)
 
 
 def in_series(curves: Sequence[Curve]) -> Curve:
@@ -119,6 +139,27 @@ def bar_curves(section: Section, steel: Material, length: float, bow: float) -> 
     return tension, Curve(stiffness, tuple(travel), tuple(strength), fails=steel.eps_u is not None)
 
 
+def jointed_bar_curves(frame: Frame, bar: Member, length: float) -> tuple[Curve | None, Curve | None]:
+    """A bar in series with its end joints, in tension and in compression; None where it carries nothing."""
+    section = frame.sections[bar.section]
+    springs = [frame.joints[end].axial for end in bar.ends if end != "rigid"]
+    if "free" in springs:
+        return None, None
+    joints = [both_senses(spring) for spring in springs if not isinstance(spring, str)]
+    own = bar_curves(section, frame.materials[section.material], length, math.hypot(*bar.bow))
+    pulled, pushed = (in_series(curves) for curves in zip(own, *joints, strict=True))
+    return pulled, None if bar.tension_only else pushed
+
+
+def bar_strengths(frame: Frame, bar: Member, length: float) -> tuple[float, float]:
+    """The most that it takes in tension and in compression. With more play than length, it takes nothing."""
+    pulled, pushed = (
+        max(curve.strength, default=math.inf) - curve.play_force if curve and curve.play < length else 0.0
+        for curve in jointed_bar_curves(frame, bar, length)
+    )
+    return pulled, pushed
+
+
 class LawTable:
     """Collects distinct curves, and gives each its index."""
 
@@ -134,10 +175,16 @@ class LawTable:
     def add(self, curve: Curve) -> int:
         return self._indices.setdefault(curve, len(self._indices))
 
-    def add_spring(self, spring: Spring, axial: bool) -> int:
+    def add_spring(self, spring: Spring, axial: bool, sense: float = 1.0) -> int:
+        """`sense` is the sign of deformation that the law calls positive. Of two laws, it returns the weaker."""
         if isinstance(spring, str):
             return RIGID if spring == "rigid" else self.free_axial if axial else self.free_rotation
-        return self.add(curve_of(spring))
+        positive, negative = both_senses(spring)
+        if positive == negative:
+            return self.add(positive)
+        if max(negative.strength, default=math.inf) < max(positive.strength, default=math.inf):
+            positive, negative, sense = negative, positive, -sense
+        return self.add(positive._replace(sense=sense, opposite=self.add(negative)))
 
     def records(self) -> Records:
         records = np.zeros(len(self._indices), LAW)
@@ -149,6 +196,8 @@ class LawTable:
                     curve.strength[0] if curve.strength else math.inf,
                     curve.capacity,
                     curve.least_hardening,
+                    curve.sense,
+                    curve.opposite,
                     len(curve.travel),
                 ),
                 *(curve.travel + padding, curve.strength + padding),

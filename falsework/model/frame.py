@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from falsework.model.base import ANY_CASE, Name, Table, expanded, suggestion
-from falsework.model.joints import AxialSpring, Baseplate, Bearing, Joint, RotationSpring
+from falsework.model.joints import AxialSpring, Baseplate, Bearing, Joint, Law, RotationSpring
 from falsework.model.random import Random
 from falsework.model.sections import Material, Section
 from falsework.model.settings import Analysis, CollapseRules, Provenance
@@ -98,6 +98,9 @@ class Support(Table):
             raise ValueError(f"{twice} is restrained twice; keep one of fix, springs and baseplate for it")
         if self.bearing and (self.fix or self.baseplate or {"ux", "uy", "uz"} & set(held)):
             raise ValueError("a bearing takes ux, uy and uz itself; give it only springs that turn")
+        for key, spring in self.springs:
+            if isinstance(spring, Law) and spring.negative and (self.bearing or key == "bend"):
+                raise ValueError(f"springs.{key}.negative: this spring is the same in both senses; give the weaker law")
         if self.bearing and self.bearing.carries == self.node:
             raise ValueError("bearing.carries: name another node than the support's own")
         return self

@@ -125,6 +125,15 @@ AxialSpring = Annotated[
 Spring = Literal["rigid", "free"] | float | Law
 
 
+class Contact(Table):
+    """Two tube ends that bear on each other. They never pull, and rock once their moment is N × `reach`."""
+
+    reach: Annotated[Length, POSITIVE]
+    """From the axis to the edge that bears: a tube's mean radius."""
+    stiffness: Annotated[ForcePerLength, POSITIVE] = 2e6
+    """The default stands for steel on steel."""
+
+
 class Joint(Table):
     """The connection at a member's end, in the member's axes."""
 
@@ -134,6 +143,22 @@ class Joint(Table):
     bend_z: RotationSpring = "rigid"
     bend: RotationSpring = "rigid"
     """One law on the resultant rotation, in place of `bend_y` and `bend_z`."""
+    contact: Contact | None = None
+    """Takes all the compression. `axial` is then a pin that acts in tension, and bending is the sleeve's own."""
+
+    @property
+    def springs(self) -> dict[str, Spring]:
+        return {key: spring for key, spring in self if key != "contact"}
+
+    @model_validator(mode="after")
+    def _contact_can_open(self) -> Self:
+        if self.contact and self.axial == "rigid":
+            raise ValueError('axial: a joint with a contact opens; give "free", or the law of its pin')
+        if self.contact and self.bend == "rigid" and "rigid" in (self.bend_y, self.bend_z):
+            raise ValueError('bend: a joint with a contact rocks; give "free", or the law of its sleeve')
+        if self.contact and isinstance(self.axial, Law) and self.axial.negative:
+            raise ValueError("axial.negative: the contact takes all the compression; remove it")
+        return self
 
     @model_validator(mode="after")
     def _one_kind_of_bending(self) -> Self:

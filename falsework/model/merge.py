@@ -134,7 +134,13 @@ def _still_valid(base: Data, changes: Mapping[str, Any], path: Path) -> Data:
     if in_springs and depth == 3:
         return _valid_springs(base, changes, path, ("rx", "ry"))
     if (table == "joints" and depth == 3) or (in_springs and depth == 4):
+        is_whole = _fails(changes) and not (value_at(changes, "strength") and not value_at(changes, "stiffness"))
+        return _valid_law(_without(base, {"negative"} if is_whole else set()), changes, path)
+    if path and path[-1].lower() == "negative" and table in ("joints", "supports"):
         return _valid_law(base, changes, path)
+    if table == "actions" and depth == 2 and str(value_at(base, "type")).strip().lower() == "pour":
+        sizes = {"pressure", "depth"}
+        return _without(base, sizes if sizes & {str(key).lower() for key in changes} else set())
     return dict(base)
 
 

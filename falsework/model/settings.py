@@ -69,5 +69,7 @@ class Provenance(Table):
     note: str = ""
     range: tuple[Ratio, Ratio] | None = None
     """Plausible lowest and highest value."""
+    kind: Annotated[Literal["characteristic", "design", "working", "nominal"], ANY_CASE] | None = None
+    """A design or a working strength holds a factor already, which `assess` does not apply again."""
     table: TableAsRead | None = None
     """The survey or the test curve as it was read. falsework writes it."""

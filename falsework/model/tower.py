@@ -25,7 +25,7 @@ from falsework.model.deck import Deck as Deck
 from falsework.model.design import Design
 from falsework.model.frame import require
 from falsework.model.holds import Anchor, Kentledge, Tie
-from falsework.model.joints import Baseplate, Joint
+from falsework.model.joints import Baseplate, Joint, Law
 from falsework.model.leg_names import Label, leg_name, usual_labels
 from falsework.model.random import Random
 from falsework.model.sections import Material, Section
@@ -288,6 +288,9 @@ class Tower(Table):
                 )
         if self.joints["forkhead"].axial != "rigid":
             raise ValueError("joints.forkhead.axial: a forkhead bears the deck directly; leave axial out")
+        for key, spring in self.joints["forkhead"].springs.items():
+            if isinstance(spring, Law) and spring.negative:
+                raise ValueError(f"joints.forkhead.{key}.negative: a forkhead has no sense; give the weaker law")
         if self.brace_ratings.vertical.sizes and self.joints["hook"].axial != "rigid":
             raise ValueError(
                 "joints.hook.axial: brace_ratings.vertical gives the whole brace already; "

@@ -108,5 +108,5 @@ def _tower_actions(tower: Tower) -> Iterator[Doubt]:
             yield "no size", f"{where} weakens nothing; give strength or stiffness as a share"
         if isinstance(action, Pressure | Pour | Wind | BaseSettlement) and action.leading:
             key = "depth" if isinstance(action, BaseSettlement) else "pressure"
-            if not getattr(action, key):
+            if not (action.heaviest(1.0) if isinstance(action, Pour) else getattr(action, key)):
                 yield "no size", f"{where}.{key} is zero, so the load factor does not move it; give it a size"

@@ -54,7 +54,7 @@ def _materials(model: Tower | Frame) -> Iterator[Doubt]:
 
 def _turning(joint: Joint) -> list[str]:
     """The rotations in which a joint is given a stiffness or a law."""
-    return [key for key, spring in joint if key != "axial" and not isinstance(spring, str)]
+    return [key for key, spring in joint.springs.items() if key != "axial" and not isinstance(spring, str)]
 
 
 def _tower(tower: Tower) -> Iterator[Doubt]:

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from falsework.errors import InputError
 from falsework.expand.frames import part_keys
-from falsework.expand.parts import lies_in
+from falsework.expand.parts import lies_in, own_values
 from falsework.model.grid import leg_values, turned
 from falsework.model.joints import Law
 from falsework.model.merge import Data, nest, overlay, value_at
@@ -201,7 +201,10 @@ class Realiser:
             else:
                 data = _with_value(data, part, key, value)
         for (part, path, law), share_of in shares.items():
-            data = _with_value(data, part, f"{path}.points", [list(pair) for pair in law.scaled(**share_of).curve])
+            scaled = law.scaled(**share_of)
+            data = _with_value(data, part, f"{path}.points", [list(pair) for pair in scaled.curve])
+            if scaled.negative:
+                data = _with_value(data, part, f"{path}.negative", scaled.negative.model_dump(mode="json", exclude_none=True))
         model = from_data(data, name)
         if isinstance(model, Tower) and self._of_legs:
             return from_data(data | {"legs": data["legs"] | self._legs(model, drawn)}, name)
@@ -248,8 +251,7 @@ def _leg_value(key: str) -> str:
 
 def _usual(model: Model, nominal: Data, part: str | None, key: str) -> float:
     """The value that a draw acts on: the part's own, if it has one."""
-    table = model.parts.get(part or "", {})
-    own = table.get(key, value_at(table, key))
+    own = own_values(model.parts, part).get(key) if part else None
     if isinstance(own, str):
         raise InputError(f"{model.name}: parts.{part}: {key} is random, so give it as a bare number")
     return (number_at(nominal, key) or 0.0) if own is None else float(own)

@@ -50,6 +50,7 @@ class StatedResistances:
         self.joint_member: Integers = mesh.beams.part[self._beam]
         self._joint_laws = beam_laws[self._beam, self.joint_end]
         self._radial = mesh.beams.records["radial"][self._beam, self.joint_end] > 0
+        self._reach = mesh.beams.records["butt"][self._beam, self.joint_end, 1]
         self.joints = self._strength[self._joint_laws]  # joint × (axial, torsion, bend_y, bend_z)
 
         frame = mesh.frame
@@ -61,11 +62,16 @@ class StatedResistances:
         self.supports = self._strength[mesh.supports.first_state["laws"]]
 
     def _use(self, force: Floats, laws: Integers, travel: Floats) -> Floats:
+        laws = np.where((laws != RIGID) & (force * self._mesh.laws["sense"][laws] < 0), self._mesh.laws["opposite"][laws], laws)
         return np.maximum(np.abs(force) / self._strength[laws], travel > self._travel[laws]).max(axis=1)
 
     def joint_use(self, state: State) -> Floats:
         force = state.beams["q"][self._beam[:, None], _BASIC_FORCE[self.joint_end]]
         force[self._radial, 2] = np.hypot(force[self._radial, 2], force[self._radial, 3])
+        if self._reach.any():  # the laws take only the moment that a contact leaves
+            moment = np.where(self._radial, force[:, 2], np.hypot(force[:, 2], force[:, 3]))
+            left = np.maximum(moment - self._reach * np.maximum(-force[:, 0], 0.0), 0.0)
+            force[:, 2:] *= (left / np.maximum(moment, 1e-300))[:, None]
         return self._use(force, self._joint_laws, state.beams["joint_travel"][self._beam, self.joint_end])
 
     def bar_use(self, state: State) -> Floats:

@@ -72,6 +72,8 @@ def lost_load(structure: Structure, breaks: list[Break]) -> str | None:
 def _axial_usage(structure: Structure, beam: int, end: int) -> float:
     state = structure.committed.beams[beam]
     law = structure.mesh.laws[state["laws"][end, 0]]
+    if state["q"][0] * law["sense"] < 0:
+        law = structure.mesh.laws[law["opposite"]]
     strained = max(abs(state["joint"][end, 0] - state["joint_set"][end, 0]) - law["play"], 0.0)
     return float((state["joint_travel"][end, 0] + strained) / law["capacity"]) * (1 + 1e-3)
 
