@@ -22,6 +22,13 @@ def _notes(tower: Tower) -> Iterator[str]:
             "give its real thickness, with density = 0 if it should be weightless"
         )
     yield from unlisted_sizes(tower)
+    spigots = tower.geometry.spigots
+    has_spigots = len(tower.geometry.lifts) > 1 if spigots == "alternate" else spigots not in ("none", ())
+    if tower.anchors and has_spigots and tower.joints["spigot"].axial == "rigid":
+        yield (
+            "anchors pull through the spigots, which are taken as unable to open; bolt them on site, "
+            "and give the bolts' law as joints.spigot.axial"
+        )
     for name, action in tower.actions.items():
         if isinstance(action, Pour):
             yield from _pour_notes(tower, name, action)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from fnmatch import fnmatchcase
 from functools import cache
+from itertools import groupby
 from typing import Any, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
@@ -80,10 +81,13 @@ def part_variants(model: SomeModel, part_keys: Callable[[SomeModel], PartKeys]) 
     def variant(changes: tuple[tuple[str, str], ...]) -> SomeModel:
         where = f"{model.name}: parts.{changes[-1][0]}"
         changed: Data = {}
-        for name, key in changes:
-            table = key.split(".")[0].lower()
-            changed.setdefault(table, data.get(table, {}))
-            changed = overlay(changed, nest(changed, key, values[name][key]))
+        for name, keys in groupby(changes, key=lambda change: change[0]):
+            entry: Data = {}  # laid on whole, since a law's keys depend on each other
+            for _, key in keys:
+                table = key.split(".")[0].lower()
+                changed.setdefault(table, data.get(table, {}))
+                entry = _joined(entry, nest(changed, key, values[name][key]))
+            changed = overlay(changed, entry)
         try:
             update = {table: _adapter(type(model), table).validate_python(rows) for table, rows in changed.items()}
         except ValidationError as error:
@@ -95,6 +99,12 @@ def part_variants(model: SomeModel, part_keys: Callable[[SomeModel], PartKeys]) 
         return found
 
     return {part: variant(changes) for part, changes in _changes(model, made_from).items()}
+
+
+def _joined(first: Any, second: Any) -> Any:
+    if not (isinstance(first, dict) and isinstance(second, dict)):
+        return second
+    return first | {key: _joined(first.get(key), value) for key, value in second.items()}
 
 
 @cache

@@ -152,9 +152,9 @@ def telling_fronts(tower: Tower, pour: Pour) -> list[tuple[float, str | None]]:
 
 
 def front_text(pour: Pour, front: float) -> str:
-    """Such as "stage 2 (wings) 40 % poured"."""
+    """Such as "stage 2 (wings) 40% poured"."""
     if not pour.stages:
-        return f"{100 * front:.0f} % poured"
+        return f"{front:.0%} of the deck poured"
     number = max(math.ceil(front * len(pour.stages) - 1e-6), 1)
     name, share = pour.stages[number - 1].name, front * len(pour.stages) - number + 1
-    return f"stage {number}{f' ({name})' if name else ''} {100 * share:.0f} % poured"
+    return f"stage {number}{f' ({name})' if name else ''} {share:.0%} poured"

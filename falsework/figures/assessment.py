@@ -11,6 +11,7 @@ from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
+from falsework.expand.pour import Placing
 from falsework.figures.axes import GREY, INK, KILONEWTON, RED, canvas, colours, literal
 from falsework.figures.plan import MOST_COLUMNS, MOST_ROWS, load_figure, plot_on_plan, spaced
 from falsework.model.actions import UNIT_PRESSURE, Pour, Pressure
@@ -28,17 +29,29 @@ def _edges(tower: Tower) -> Any:
     return np.array([[-west, xs[-1] + east], [-south, ys[-1] + north]])
 
 
-def _zone(tower: Tower, action: Pressure | Pour) -> Any:
-    """The x range and y range that an action covers, in metres."""
-    edges = _edges(tower)
-    zone = np.array(
-        [np.clip(sorted(getattr(action, name, None) or edge), *edge) for name, edge in zip("xy", edges, strict=True)]
-    )
+def _patches(tower: Tower, action: Pressure | Pour) -> list[tuple[Any, float]]:
+    """The x range and y range of each rectangle that an action covers, in metres, with its pressure in kN/m²."""
     if isinstance(action, Pour):
-        axis = "xy".index(action.direction[1])
-        start, end = zone[axis][:: 1 if action.direction[0] == "+" else -1]
-        zone[axis] = sorted((start, start + action.reach * (end - start)))
-    return zone / 1e3
+        placed = Placing(tower, action.for_design(1.0)).added(0.0, action.reach)
+        return [(np.array([row.x, row.y]) / 1e3, row.pressure / UNIT_PRESSURE) for row in placed]
+    spans = zip((action.x, action.y), _edges(tower), strict=True)
+    return [
+        (
+            np.array([np.clip(sorted(span or edge), *edge) for span, edge in spans]) / 1e3,
+            action.pressure / UNIT_PRESSURE,
+        )
+    ]
+
+
+def _label(name: str, action: Pressure | Pour, sizes: list[float]) -> str:
+    text = (
+        f"{literal(name)}: " + " to ".join(dict.fromkeys(f"{size:.4g}" for size in (min(sizes), max(sizes)))) + " kN/m²"
+    )
+    if not isinstance(action, Pour):
+        return text
+    text += f", in {len(action.stages)} stages" if len(action.stages) > 1 else f", poured to {action.direction}"
+    extras = [word for word, load in (("working load", action.working), ("heap", action.heap)) if load]
+    return text + f",\nwith its {' and '.join(extras)}" * bool(extras)
 
 
 def draw_loads(tower: Tower, sideways: Mapping[str, tuple[float, ...]]) -> Figure:
@@ -53,20 +66,22 @@ def draw_loads(tower: Tower, sideways: Mapping[str, tuple[float, ...]]) -> Figur
         upper.subplots(),
         lower.subplots(1, 2, sharey=True, width_ratios=(np.clip(width / depth, 0.6, 1.6), 1)),
     )
+    patches = {name: _patches(tower, action) for name, action in zones.items()}
     cuts = [
-        np.unique([*edges[axis], *(end for row in zones.values() for end in _zone(tower, row)[axis])])
+        np.unique([*edges[axis], *(end for rows in patches.values() for zone, _ in rows for end in zone[axis])])
         for axis in (0, 1)
     ]
     tops = [np.zeros(len(places) - 1) for places in cuts]
-    for (name, action), colour in zip(zones.items(), colours(len(zones)), strict=True):
-        zone, size = _zone(tower, action), action.pressure / UNIT_PRESSURE
-        label = f"{literal(name)}: {size:.4g} kN/m²" + (
-            f", poured to {action.direction}" if isinstance(action, Pour) else ""
-        )
-        plan.add_patch(Rectangle(zone[:, 0], *np.ptp(zone, axis=1), fc=(colour, 0.22), ec=colour, lw=1.2, label=label))
+    for (name, rows), colour in zip(patches.items(), colours(len(zones)), strict=True):
+        sizes = [size for _, size in rows] or [0.0]
+        plan.fill([], [], fc=(colour, 0.22), ec=colour, label=_label(name, zones[name], sizes))
+        for zone, size in rows:
+            shade = 0.22 if len(set(sizes)) == 1 else 0.5 * size / max(sizes)
+            plan.add_patch(Rectangle(zone[:, 0], *np.ptp(zone, axis=1), fc=(colour, shade), ec=colour, lw=1.2))
         for axis, section in enumerate(sections):
             middles = (cuts[axis][1:] + cuts[axis][:-1]) / 2
-            added = size * ((zone[axis, 0] < middles) & (middles < zone[axis, 1]))
+            covering = [size * ((zone[axis, 0] < middles) & (middles < zone[axis, 1])) for zone, size in rows]
+            added = np.max([np.zeros(len(middles)), *covering], axis=0)
             section.bar(middles, added, np.diff(cuts[axis]), tops[axis], color=colour, alpha=0.55)
             tops[axis] += added
     legs = np.array([(lines[0][i], lines[1][j]) for i, j in tower.geometry.grid.values()])

@@ -104,12 +104,13 @@ def lay_out_joints(laws: Records, old: Record, new: Record, bench: Record, lane:
 @helper
 def changed_sense(laws: Records, old: Record, new: Record, bench: Record, lane: int) -> bool:
     """Whether a joint has moved to where another law holds than the one that was laid out."""
-    changed = False
+    changes = 0
     for end in range(2):
         for a in range(4):
-            if (law := old.laws[end, a]) != RIGID:
-                changed |= in_sense(laws, law, new.joint[end, a]) != in_sense(laws, law, bench.joint[end, a, lane])
-    return changed
+            if old.laws[end, a] != RIGID:
+                sense = laws[old.laws[end, a]].sense
+                changes += (new.joint[end, a] * sense < 0) != (bench.joint[end, a, lane] * sense < 0)
+    return changes > 0
 
 
 @helper

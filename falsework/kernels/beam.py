@@ -104,7 +104,9 @@ def _joint_correction(end: int, a: int, q: Floats, work: Record) -> float:
     for bending in range(2, 4):
         if work.joint_flexibility[end, 3 + bending] != 0 and a in (0, bending):
             other = bending - a
-            change += work.joint_flexibility[end, 3 + bending] * (q[_basic_index(end, other)] - work.joint_force[end, other])
+            change += work.joint_flexibility[end, 3 + bending] * (
+                q[_basic_index(end, other)] - work.joint_force[end, other]
+            )
     return change
 
 

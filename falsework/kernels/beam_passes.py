@@ -74,7 +74,9 @@ def solve_beams(
             index = batch.beam[lane]
             beam, old, new = beams[index], committed[index], trial[index]
             section = sections[beam.section]
-            if not (bench.unsuited[lane] or (beam.jointed and changed_sense(laws, old, new, bench, lane))):
+            if beam.jointed and not bench.unsuited[lane]:
+                bench.unsuited[lane] = changed_sense(laws, old, new, bench, lane)
+            if not bench.unsuited[lane]:
                 take_state(batch, bench, lane, beam.jointed, section, old, new)
                 continue
             for i in range(6):

@@ -67,7 +67,10 @@ def leg_values(tower: Tower, leg: str) -> dict[str, float]:
     """The jacks, lean and eccentricity of one leg."""
     faults, geometry = tower.imperfections, tower.geometry
     usual = {
-        **{jack: getattr(geometry, jack) - _shortening(geometry, jack).get(leg, 0.0) for jack in ("top_jack", "base_jack")},
+        **{
+            jack: getattr(geometry, jack) - _shortening(geometry, jack).get(leg, 0.0)
+            for jack in ("top_jack", "base_jack")
+        },
         **dict(zip(("lean_x", "lean_y"), turned(faults, faults.lean, faults.lean * faults.cross_share), strict=True)),
         **dict(zip(("eccentricity_x", "eccentricity_y"), turned(faults, faults.eccentricity, 0.0), strict=True)),
     }

@@ -102,7 +102,7 @@ def law_by_points(data: Data, key: str) -> Law | None:
     """The law whose stiffness or strength `key` names, if it is given by points."""
     path, _, name = key.rpartition(".")
     if path and name.lower() in ("stiffness", "strength") and (points := value_at(data, f"{path}.points")):
-        return Law(points=points)
+        return Law(points=points, negative=value_at(data, f"{path}.negative"))
     return None
 
 

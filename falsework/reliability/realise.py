@@ -204,7 +204,9 @@ class Realiser:
             scaled = law.scaled(**share_of)
             data = _with_value(data, part, f"{path}.points", [list(pair) for pair in scaled.curve])
             if scaled.negative:
-                data = _with_value(data, part, f"{path}.negative", scaled.negative.model_dump(mode="json", exclude_none=True))
+                data = _with_value(
+                    data, part, f"{path}.negative", scaled.negative.model_dump(mode="json", exclude_none=True)
+                )
         model = from_data(data, name)
         if isinstance(model, Tower) and self._of_legs:
             return from_data(data | {"legs": data["legs"] | self._legs(model, drawn)}, name)

@@ -62,7 +62,9 @@ class StatedResistances:
         self.supports = self._strength[mesh.supports.first_state["laws"]]
 
     def _use(self, force: Floats, laws: Integers, travel: Floats) -> Floats:
-        laws = np.where((laws != RIGID) & (force * self._mesh.laws["sense"][laws] < 0), self._mesh.laws["opposite"][laws], laws)
+        laws = np.where(
+            (laws != RIGID) & (force * self._mesh.laws["sense"][laws] < 0), self._mesh.laws["opposite"][laws], laws
+        )
         return np.maximum(np.abs(force) / self._strength[laws], travel > self._travel[laws]).max(axis=1)
 
     def joint_use(self, state: State) -> Floats:

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from falsework.expand.kinds import factored_values
 from falsework.expand.notes import expansion_notes
 from falsework.reading.doubts import model_warnings
 from falsework.reading.files import Source, load
@@ -113,6 +114,8 @@ def _summary(trials: Trials, runner: Runner, rows: dict[str, pd.DataFrame]) -> d
         "margin": worst and worst.factor,
         "combination": worst and worst.trial.combination,
         **described(worst),
+        "poured": trials.poured(worst),
+        "factored_values": factored_values(plan.tower),
         "assumed_parts": assumed_parts(plan.tower),
         "material_factor": plan.material_factor,
         "rules": plan.rules,

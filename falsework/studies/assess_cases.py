@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple, TypeVar
 
+from falsework.expand.kinds import without_own_factors
 from falsework.model.actions import BaseSettlement, Gradual, LegImpact, Pour, Pressure, SideLoad, Sudden, Wind
 from falsework.model.design import SELF_WEIGHT
 from falsework.model.frame import Frame, Load, MemberLoad
@@ -31,6 +32,13 @@ class Case(NamedTuple):
     factors: Mapping[str, float]
     direction: str
     front: float = 1.0  # the share of the deck that a pour has covered, if it reaches so far
+    material_factor: float = 1.0  # that its limit will be divided by
+
+    @property
+    def load_factor(self) -> float:
+        """The least factor on what presses on the deck; or, without that, on what pushes it."""
+        pressing = [name for name in self.factors if isinstance(self.tower.actions.get(name), Pressure | Pour)]
+        return min((self.factors[name] for name in pressing or self.horizontal), default=1.0)
 
     @property
     def horizontal(self) -> list[str]:
@@ -48,6 +56,7 @@ class Case(NamedTuple):
 def combined_frame(case: Case) -> Frame:
     """Self-weight and settlement are constant, and every other load leads. Sudden events happen at a factor of 1."""
     tower, weight = _turned(case.tower, DIRECTIONS[case.direction]), case.factors.get(SELF_WEIGHT, 0.0)
+    tower = without_own_factors(tower, case.material_factor, case.load_factor)
     actions = {
         name: _factored(tower.actions[name], factor, DIRECTIONS[case.direction])
         for name, factor in case.factors.items()
@@ -78,6 +87,8 @@ def pushed_frame(case: Case, combined: Frame) -> Frame:
 
 
 def _factored(action: Any, factor: float, angle: float) -> Any:
+    if isinstance(action, Pour):
+        return action.for_design(factor).model_copy(update={"leading": True})
     sizes = {key: getattr(action, key) for key in SIZES.get(type(action), ())}
     update: dict[str, Any] = {key: size * factor for key, size in sizes.items() if size is not None}
     if isinstance(action, _TURNED):

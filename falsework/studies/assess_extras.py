@@ -25,11 +25,18 @@ _LOSS = "the loss"
 def check_jack(tower: Tower, which: str, longest: float) -> None:
     if which not in JACKS:
         raise InputError(f"longest_jack: '{which}' is no jack; {suggestion(which, JACKS)}")
-    if not SHORTEST_JACK + JACK_STEP <= longest <= 3000:
-        raise InputError(f"jack_limit: should be from {SHORTEST_JACK + JACK_STEP:g} to 3000 mm (got {longest:g})")
+    if not (least := _shortest(tower, which) + JACK_STEP) <= longest <= 3000:
+        raise InputError(f"jack_limit: should be from {least:g} to 3000 mm (got {longest:g})")
     for key in JACKS[which]:
         if len(_own_jacks(tower, [key])) == len(tower.geometry.grid):
             raise InputError(f"{tower.name}: legs: every leg has its own {key}, so there is none to lengthen")
+
+
+def _shortest(tower: Tower, which: str) -> float:
+    """On a slope the length that is searched is that of the longest jack."""
+    return max(
+        SHORTEST_JACK, *(JACK_STEP * math.ceil(tower.geometry.least_jack(key) / JACK_STEP) for key in JACKS[which])
+    )
 
 
 def _own_jacks(tower: Tower, keys: Iterable[str]) -> list[str]:
@@ -48,7 +55,7 @@ def longest_jack(tower: Tower, which: str, longest: float, runner: Runner) -> tu
         tried[length] |= {"combination": worst and worst.trial.combination, "mode": worst and worst.mode}
         return trials.verdict == "pass"
 
-    short, long, found = SHORTEST_JACK, longest, None
+    short, long, found = _shortest(tower, which), longest, None
     if passes(long):
         found = long
     elif passes(short):
@@ -65,7 +72,7 @@ def longest_jack(tower: Tower, which: str, longest: float, runner: Runner) -> tu
         "jack": which,
         "length": found,
         "margin": None if found is None or math.isnan(tried[found]["margin"]) else tried[found]["margin"],
-        "searched": [SHORTEST_JACK, longest],
+        "searched": [_shortest(tower, which), longest],
         "kept_as_given": _own_jacks(tower, JACKS[which]),
     }
     return summary, pd.DataFrame.from_dict(tried, orient="index").sort_index().rename_axis("length")

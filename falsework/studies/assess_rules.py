@@ -65,7 +65,14 @@ def _presets() -> dict[str, Preset]:
 
 
 def _pressing(actions: dict[str, Any]) -> list[str]:
-    return [name for name, action in actions.items() if isinstance(action, Pressure | Pour) and action.pressure]
+    return [name for name, action in actions.items() if any(_pressures(action, 1.0))]
+
+
+def _pressures(action: Any, unit_weight: float) -> list[float]:
+    """Those that an action puts on different parts of the deck."""
+    if isinstance(action, Pour):
+        return [part.load(unit_weight) for part in (action, *action.zones)]
+    return [action.pressure] if isinstance(action, Pressure) else []
 
 
 def _check_factors(plan: Plan) -> None:
@@ -153,13 +160,15 @@ def unfactored_force(tower: Tower, names: list[str], direction: str = "+x") -> A
 def _deck_actions(tower: Tower, preset: Preset) -> dict[str, Gradual]:
     """Zones may overlap, so a heap follows the sum of all the pressures, and a least load the whole deck's alone."""
     concrete = [name for name in _pressing(tower.actions) if name not in ("working", "heap")]
-    pressures = {name: tower.actions[name].pressure for name in concrete}  # type: ignore[union-attr]
+    pressures = {name: _pressures(tower.actions[name], tower.loads.unit_weight) for name in concrete}
+    pours = [action for action in tower.actions.values() if isinstance(action, Pour)]
     actions: dict[str, Gradual] = {}
-    if "working" in preset:
-        wanting = preset.get("least_pressure", 0.0) - pressures.get(PRESSURE, min(pressures.values(), default=0.0))
+    if "working" in preset and not any(pour.working for pour in pours):
+        least = min(pressures.get(PRESSURE) or map(min, pressures.values()), default=0.0)
+        wanting = preset.get("least_pressure", 0.0) - least
         actions["working"] = Pressure(pressure=max(preset["working"], wanting))
-    if heap := preset.get("heap"):
-        share = heap["share"] * sum(pressures.values())
+    if (heap := preset.get("heap")) and not any(pour.heap for pour in pours):
+        share = heap["share"] * sum(map(max, pressures.values()))
         actions["heap"] = Pressure(pressure=min(max(share, heap["least"]), heap["most"]))
     return actions
 

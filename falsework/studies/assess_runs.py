@@ -35,7 +35,7 @@ def execute(job: tuple[str, Case]) -> Data:
 def _statics(case: Case, frame: Frame) -> Data:
     if not case.horizontal:
         return dict.fromkeys((OVERTURNING, SLIDING))
-    factors = rigid_stability(pushed_frame(case, frame))._asdict()
+    factors = rigid_stability(pushed_frame(case, frame), case.material_factor)._asdict()
     return {mode: factor if math.isfinite(factor) else None for mode, factor in factors.items()}
 
 

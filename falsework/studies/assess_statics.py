@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from falsework.kernels.layout import Floats
-from falsework.mesh.laws import bar_curves, curve_of, in_series
+from falsework.mesh.laws import bar_strengths, both_senses
 from falsework.model.frame import DOFS, Frame, Member, Support
 from falsework.model.joints import Spring
 from falsework.model.units import GRAVITY, TONNES_PER_KG, TONNES_PER_MM3
@@ -64,7 +64,7 @@ def _resultant(frame: Frame, leading: bool) -> tuple[Floats, Floats]:
     return force.sum(axis=0), (moment + np.cross(at, force)).sum(axis=0)
 
 
-def rigid_stability(frame: Frame) -> Stability:
+def rigid_stability(frame: Frame, material_factor: float = 1.0) -> Stability:
     """By virtual work: it turns about each edge of its feet's outline, or slides the way that it is pushed."""
     places = {node.id: np.array(node.at) for node in frame.nodes}
     plates = [(places[row.node], row.baseplate) for row in frame.supports if row.baseplate]
@@ -81,7 +81,7 @@ def rigid_stability(frame: Frame) -> Stability:
         for hold in holds:
             if abs(moved := (shift + np.cross(spin, hold.at)) @ hold.line) > _STILL * (1 + np.linalg.norm(shift)):
                 held += abs(moved) * (hold.forward if moved > 0 else hold.backward)
-        return max(float((friction + held - restoring) / driving), 0.0)
+        return max(float((friction + held / material_factor - restoring) / driving), 0.0)
 
     reach = min(plate.eccentricity for _, plate in plates)
     edges = _edges(np.array([at for at, _ in plates]), reach)
@@ -107,7 +107,7 @@ def _edges(feet: Floats, reach: float) -> Iterator[tuple[Floats, Floats]]:
 def _strength(spring: Spring) -> float:
     if isinstance(spring, str):
         return 0.0 if spring == "free" else math.inf
-    return max(curve_of(spring).strength, default=math.inf)
+    return min(max(curve.strength, default=math.inf) for curve in both_senses(spring))
 
 
 def _holds(frame: Frame, places: dict[str, Floats]) -> Iterator[_Hold]:
@@ -128,10 +128,6 @@ def _holds(frame: Frame, places: dict[str, Floats]) -> Iterator[_Hold]:
 
 def _bar_hold(frame: Frame, bar: Member, support: Support, places: dict[str, Floats]) -> _Hold:
     inner = places[bar.nodes[bar.nodes[0] == support.node]]
-    chord, section = inner - places[support.node], frame.sections[bar.section]
+    chord = inner - places[support.node]
     length = float(np.linalg.norm(chord))
-    springs = [frame.joints[end].axial for end in bar.ends if end != "rigid"]
-    joints = [curve_of(spring) for spring in springs if not isinstance(spring, str)]
-    own = bar_curves(section, frame.materials[section.material], length, math.hypot(*bar.bow))
-    pulled, pushed = (max(in_series([curve, *joints]).strength, default=math.inf) for curve in own)
-    return _Hold(inner, chord / length, *((0.0, 0.0) if "free" in springs else (pulled, pushed)))
+    return _Hold(inner, chord / length, *bar_strengths(frame, bar, length))

@@ -5,10 +5,9 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from falsework.expand.pour import front_text, telling_fronts
 from falsework.model.actions import Pour
 from falsework.model.design import SELF_WEIGHT
-from falsework.model.grid import grid_lines
-from falsework.model.tower import Tower
 from falsework.results.free_body import OVERTURNING, SLIDING
 from falsework.running.executor import Executor
 from falsework.running.identity import fingerprint
@@ -78,7 +77,20 @@ class Trials:
         self._run(trial for name in names for trial in self._pushes(name))
 
     def case(self, trial: Trial) -> Case:
-        return Case(self.plan.tower, self.plan.combinations[trial.combination], trial.direction, trial.front)
+        plan = self.plan
+        return Case(
+            plan.tower, plan.combinations[trial.combination], trial.direction, trial.front, plan.material_factor
+        )
+
+    def _pours(self, name: str) -> list[Pour]:
+        actions = map(self.plan.tower.actions.get, self.plan.combinations[name])
+        return [action for action in actions if isinstance(action, Pour)]
+
+    def poured(self, limit: Limit | None) -> str | None:
+        """How far the pour had come at this limit, in words, unless it was finished."""
+        if limit is None or limit.trial.front >= 1:
+            return None
+        return front_text(self._pours(limit.trial.combination)[0], limit.trial.front)
 
     def _run(self, trials: Iterable[Trial]) -> None:
         self.runs |= self._runner.run({trial._replace(jack=self._jack): self.case(trial) for trial in trials})
@@ -100,11 +112,10 @@ class Trials:
             diagonal = worst[0].trial.direction + worst[1].trial.direction
             yield Trial("limit", name, diagonal)
             yield from (Trial("statics", name, way) for way in DIAGONALS if way != diagonal and case.horizontal)
-        pours = [action for key in case.factors if isinstance(action := case.tower.actions.get(key), Pour)]
         if overall := least(limits):
-            for pour in pours:
-                for front, way in _fronts(case.tower, pour, overall.trial.direction):
-                    yield Trial("limit", name, way if turns else AXES[0], front)
+            for pour in self._pours(name):
+                for front, way in telling_fronts(case.tower, pour):
+                    yield Trial("limit", name, (way or overall.trial.direction) if turns else AXES[0], front)
 
     def _pushes(self, name: str) -> Iterator[Trial]:
         """A tower that sways tips before a rigid body would, so the worst case of statics is also run."""
@@ -192,13 +203,3 @@ def described(limit: Limit | None) -> dict[str, Any]:
         return dict.fromkeys(("mode", "governing", "direction", "front"))
     front = limit.trial.front if limit.trial.front < 1 else None
     return {"mode": limit.mode, "governing": limit.governing, "direction": limit.trial.direction, "front": front}
-
-
-def _fronts(tower: Tower, pour: Pour, worst: str) -> list[tuple[float, str]]:
-    """The overhang and the first bay alone, leaning towards their load; and half the pour, leaning the worst way."""
-    axis, forward = "xy".index(pour.direction[1]), pour.direction[0] == "+"
-    lines, (near, far) = grid_lines(tower.geometry)[axis], tower.deck.overhangs[2 * axis : 2 * axis + 2]
-    overhang, bay = (near, lines[1]) if forward else (far, lines[-1] - lines[-2])
-    back, length = "+-"[forward] + pour.direction[1], near + lines[-1] + far
-    fronts = [(overhang / length, back), ((overhang + bay) / length, back), (pour.reach / 2, worst)]
-    return [(round(front, 6), way) for front, way in fronts if 0 < front < pour.reach]

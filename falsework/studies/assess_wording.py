@@ -37,7 +37,7 @@ def what_governs(summary: Summary) -> list[str]:
         "collapse": f"collapse, which starts in {summary['governing']}",
         "resistance": f"the resistance of {summary['governing']}",
     }.get(summary["mode"], summary["mode"])
-    poured = "" if summary["front"] is None else f" and {summary['front']:.0%} of the deck poured"
+    poured = "" if summary["poured"] is None else f" and {summary['poured']}"
     return [
         f"What governs is {limit}, in the combination '{summary['combination']}', with lean and side loads towards "
         f"{summary['direction']}{poured}."
