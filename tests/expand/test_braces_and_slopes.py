@@ -113,7 +113,7 @@ def test_wildcards_apply_in_turn_and_a_parts_own_entry_last():
 
 
 def test_a_draw_for_each_part_starts_from_a_wildcards_value():
-    scatter = {"keys": "materials.jack.fy", "apply": "factor", "per": "part", "mean": 1, "sd": 0.1}
+    scatter = {"keys": "materials.jack.fy", "apply": "factor", "per": "part", "mean": 1, "std": 0.1}
     model = tower({"parts": {"column-*-L1": {"materials.jack.fy": 200}}, "random.variables.fy": scatter})
     assert fy(model_at(model, [0.5] * len(draws(model))), "column-X2Y2-L1") == 100
 

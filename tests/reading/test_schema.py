@@ -50,11 +50,15 @@ def test_the_reference_names_every_key(kind):
     schema, page = json_schema(kind), (ROOT / "docs" / "model-files.md").read_text(encoding="utf-8")
     documented = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", page))))
 
+    seen = set()
+
     def keys(table):
         for key, value in table.get("properties", {}).items():
             yield key
             if key not in ("actions", "random"):
                 for name in re.findall(r"#/\$defs/(\w+)", json.dumps(value)):
-                    yield from keys(schema["$defs"][name])
+                    if name not in seen:  # a law holds a law
+                        seen.add(name)
+                        yield from keys(schema["$defs"][name])
 
     assert set(keys(schema)) - documented == set()

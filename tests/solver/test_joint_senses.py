@@ -26,21 +26,23 @@ def arm(joint, loads, tip=(1000, 0, 0), member="a-b", analysis=None, **own):
 def moved(model):
     result = falsework.analyse(falsework.load(model, {"analysis.max_load_factor": 1}))
     assert result.summary["status"] == "survived"
-    return result.forces("peak").load_factor, result.arrays["forces/displacement"][-1, 1]
+    return result.arrays["forces/displacement"][-1, 1]
 
 
 @pytest.mark.parametrize("member", ["a-b", "b-a"])
 @pytest.mark.parametrize(("up", "stiffness", "strength"), [(1, 8e7, 9e4), (-1, 2e7, 5e4)], ids=["sagging", "hogging"])
 def test_bending_follows_the_law_of_its_sense_at_either_end(member, up, stiffness, strength):
     model = arm({"bend_y": TURNING}, [{"force": [0, 0, 10 * up]}], member=member)
-    assert moved(model)[1][2] == pytest.approx(up * 10 * 1000**2 / stiffness, rel=1e-3)
-    assert falsework.analyse(model, "limit").summary["peak_load_factor"] == pytest.approx(strength / 1e4, rel=0.01)
+    assert moved(model)[2] == pytest.approx(up * 10 * 1000**2 / stiffness, rel=1e-3)
+    assert falsework.analyse(model, "peak").summary["peak_load_factor"] == pytest.approx(strength / 1e4, rel=0.01)
+    reached = falsework.analyse(model, "limit").arrays["parts/resistance_reached"][0]
+    assert reached == pytest.approx(strength / 1e4, rel=0.01)
 
 
 @pytest.mark.parametrize("own", [{}, {"type": "bar"}], ids=["beam", "bar"])
 @pytest.mark.parametrize(("pull", "stiffness"), [(100, 800), (-100, 200)])
 def test_an_axial_law_differs_in_tension_and_compression(own, pull, stiffness):
-    assert moved(arm({"axial": PULLING}, [{"force": [pull, 0, 0]}], **own))[1][0] == pytest.approx(
+    assert moved(arm({"axial": PULLING}, [{"force": [pull, 0, 0]}], **own))[0] == pytest.approx(
         pull / stiffness, 1e-3
     )
 
@@ -56,7 +58,7 @@ def test_so_does_a_spring_to_the_ground(push, stiffness):
         TUBE,
         loads=[{"node": "b", "force": [push, 0, 0]}],
     )
-    assert moved(model)[1][0] == pytest.approx(push / stiffness, 1e-3)
+    assert moved(model)[0] == pytest.approx(push / stiffness, 1e-3)
 
 
 @pytest.mark.parametrize("pressing", [2e3, 8e3])
@@ -72,7 +74,7 @@ def test_a_spigots_moment_follows_its_compression(pressing, sleeve):
 @pytest.mark.parametrize(("pull", "opening"), [(1e3, 2 + 1e3 / 5e3), (-1e3, -1e3 / 2e6)])
 def test_a_spigot_opens_until_its_pin_bears(pull, opening):
     joint = {"contact": {"reach": 22}, "axial": {"stiffness": 5e3, "looseness": 2}, "bend": 1e8}
-    assert moved(arm(joint, [{"force": [0, 0, pull]}], tip=(0, 0, 200)))[1][2] == pytest.approx(opening, rel=2e-3)
+    assert moved(arm(joint, [{"force": [0, 0, pull]}], tip=(0, 0, 200)))[2] == pytest.approx(opening, rel=2e-3)
 
 
 JOINTS = {
