@@ -55,7 +55,8 @@ def _add_tables(name: str, fixing: Fixing, acts: str, length: float, tables: Tab
 
 
 def _link(name: str, table: str, start: str, reach: tuple[float, ...], level: int, places: Places) -> Link:
-    far = Node(id=f"{name}-end", at=[at + step for at, step in zip(places[start], reach, strict=True)])
+    x, y, z = (at + step for at, step in zip(places[start], reach, strict=True))
+    far = Node(id=f"{name}-end", at=(x, y, z))
     member = Member(
         id=name, nodes=(start, far.id), section=table, role="brace", level=level, type="bar", ends=("rigid", table)
     )

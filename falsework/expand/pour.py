@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from falsework.errors import InputError
 from falsework.expand.deck_grid import Array, DeckGrid, Span, deck_grid
@@ -126,9 +127,10 @@ class Placing:
         return float(1 - placed / full) if full else 0.0
 
 
-def _inside(box: Box, xs: Array, ys: Array) -> Array:
+def _inside(box: Box, xs: Array, ys: Array) -> NDArray[np.bool_]:
     middles = ((lines[1:] + lines[:-1]) / 2 for lines in (xs, ys))
-    return np.outer(*((low < at) & (at < high) for (low, high), at in zip(box, middles, strict=True)))
+    x, y = ((low < at) & (at < high) for (low, high), at in zip(box, middles, strict=True))
+    return x[:, None] & y
 
 
 def telling_fronts(tower: Tower, pour: Pour) -> list[tuple[float, str | None]]:
