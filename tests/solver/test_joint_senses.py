@@ -42,9 +42,7 @@ def test_bending_follows_the_law_of_its_sense_at_either_end(member, up, stiffnes
 @pytest.mark.parametrize("own", [{}, {"type": "bar"}], ids=["beam", "bar"])
 @pytest.mark.parametrize(("pull", "stiffness"), [(100, 800), (-100, 200)])
 def test_an_axial_law_differs_in_tension_and_compression(own, pull, stiffness):
-    assert moved(arm({"axial": PULLING}, [{"force": [pull, 0, 0]}], **own))[0] == pytest.approx(
-        pull / stiffness, 1e-3
-    )
+    assert moved(arm({"axial": PULLING}, [{"force": [pull, 0, 0]}], **own))[0] == pytest.approx(pull / stiffness, 1e-3)
 
 
 @pytest.mark.parametrize(("push", "stiffness"), [(100, 800), (-100, 200)])
