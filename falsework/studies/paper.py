@@ -23,10 +23,12 @@ FIGURES = {
     "fall_energy": ("energy of its fall, kJ", 1e-6),
     "next_capacity": ("capacity of the level below, kJ", 1e-6),
 }
-_CALIBRATED = {("A2", "peak_pressure"), ("A2", "collapse_level"), ("A4", "peak_pressure")}
+_CALIBRATED = {
+    (name, key) for name in ("A2", "A4") for key in ("peak_pressure", "I_R", "collapse_level", "first_failures")
+}
 # The ultimate strain and the element count were worked back from these; the fall follows from the peak.
 _NOT_INDEPENDENT = {"D_c", "n_total", "next_capacity", "fall_energy"}
-_TARGETS = {"peak_pressure": 0.10, "I_R": 0.25}
+TARGETS = {"peak_pressure": 0.05, "I_R": 0.20}
 _FIRST_FAILURES = 4
 _LOWER_SHARES = (0.9995, 0.999, 0.998, 0.997, 0.995, 0.99, 0.98)
 
@@ -45,15 +47,18 @@ def published() -> dict[str, Any]:
     return tomllib.loads((data_folder() / "published" / "andre-2015.toml").read_text(encoding="utf-8"))
 
 
+def assumed_values() -> dict[str, float]:
+    """The calibrated inputs, with the values that were assumed for them before the calibration."""
+    return tomllib.loads((data_folder() / "calibration" / "andre-2015.toml").read_text(encoding="utf-8"))
+
+
 def compare_with_paper() -> Comparison:
-    """Run the three models, and then hold A2 ever further under its peak until it stands."""
+    """Run the three models, calibrated and not, and then hold A2 ever further under its peak until it stands."""
     paper = published()
-    results = {name: analyse(name) for name in BUILT_IN}
-    for name, result in results.items():
-        if result.summary["status"] != "collapsed":
-            raise SolverError(f"{name} did not reach collapse: {result.summary['ended_by']}")
+    results = {name: _collapsed(name, {}) for name in BUILT_IN}
+    plain = {name: _figures(_collapsed(name, assumed_values())) for name in BUILT_IN}
     rows = [
-        _row(name, key, value, paper[name].get(key))
+        _row(name, key, value, paper[name].get(key)) | {"uncalibrated": plain[name][key]}
         for name, result in results.items()
         for key, value in _figures(result).items()
     ]
@@ -68,6 +73,13 @@ def compare_with_paper() -> Comparison:
         "kinetic_energy_collapsing": float(results["A2"].arrays["energy/kinetic"].max()),
     }
     return Comparison(summary, results, standing)
+
+
+def _collapsed(name: str, changes: dict[str, float]) -> Result:
+    result = analyse(load(name, changes))
+    if result.summary["status"] != "collapsed":
+        raise SolverError(f"{name} did not reach collapse: {result.summary['ended_by']}")
+    return result
 
 
 def _figures(result: Result) -> dict[str, Any]:
@@ -87,7 +99,7 @@ def _row(name: str, key: str, ours: Any, theirs: Any) -> dict[str, Any]:
     ratio = ours / theirs if theirs and ours is not None and key not in ("first_failures", "collapse_level") else None
     if (name, key) in _CALIBRATED:
         standing = "calibrated"
-    elif key in _NOT_INDEPENDENT or (name, key) == ("A2", "first_failures"):
+    elif key in _NOT_INDEPENDENT or (name != "A2m" and key in ("D_uc", "I_R_alpha")):
         standing = "not independent"
     else:
         standing = "predicted"
@@ -98,8 +110,8 @@ def _row(name: str, key: str, ours: Any, theirs: Any) -> dict[str, Any]:
         "paper": theirs,
         "ratio": ratio,
         "standing": standing,
-        "target": _TARGETS.get(key),
-        "within_target": abs(ratio - 1) <= _TARGETS[key] if ratio and key in _TARGETS else None,
+        "target": TARGETS.get(key),
+        "within_target": abs(ratio - 1) <= TARGETS[key] if ratio and key in TARGETS else None,
     }
 
 
@@ -115,14 +127,16 @@ def table_rows(summary: dict[str, Any]) -> list[list[str]]:
     """The comparison as text, headings first. Figures that the paper does not print are left out."""
 
     def text(value: Any, key: str) -> str:
+        if value is None:
+            return ""
         return value if isinstance(value, str) else f"{value * FIGURES[key][1]:.{3 if 'I_R' in key else 4}g}"
 
-    rows = [["model", "figure", "ours", "paper", "ratio", "standing", "target"]]
+    rows = [["model", "figure", "uncalibrated", "ours", "paper", "ratio", "standing", "target"]]
     for row in (row for row in summary["rows"] if row["paper"] is not None):
         key = row["figure"]
         target = "" if row["target"] is None else f"±{row['target']:.0%}: {'met' if row['within_target'] else 'MISSED'}"
         ratio = "" if row["ratio"] is None else f"{row['ratio']:.3f}"
-        values = text(row["ours"], key), text(row["paper"], key)
+        values = (text(row[column], key) for column in ("uncalibrated", "ours", "paper"))
         rows.append([row["model"], FIGURES[key][0], *values, ratio, row["standing"], target])
     return rows
 
