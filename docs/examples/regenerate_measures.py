@@ -39,7 +39,7 @@ def trusses() -> None:
 
 
 def towers(folder: str | None = None) -> None:
-    comparison = robustness(["A2", "A4", "A2m"], folder)
+    comparison = robustness(["A2", "A4", "A2m"], folder, load_cov=0.3)
     notes = basis_lines(comparison)
     notes += [f"{model['name']}: {text}." for model in comparison["models"] for text in model["warnings"]]
     text = markdown_table(measure_rows(comparison)) + "\n\n" + "\n".join(f"- {note}" for note in notes)

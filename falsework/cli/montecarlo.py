@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from falsework.cli.common import JsonOption, ModelArgument, SetOption, load_model
+from falsework.cli.sampling_options import NoTailOption, SeedOption, TailRunsOption, tail_budget
 from falsework.cli.study_options import (
     FolderOption,
     LoadCovOption,
@@ -15,6 +16,8 @@ from falsework.cli.study_options import (
     progress,
     show,
 )
+from falsework.reliability import defaults
+from falsework.studies.defaults import SAMPLES
 
 
 class Sampling(StrEnum):
@@ -26,13 +29,15 @@ class Sampling(StrEnum):
 def montecarlo(
     source: ModelArgument,
     output: FolderOption,
-    n: Annotated[int, typer.Option("-n", "--samples", metavar="N", help="The number of runs.")] = 100,
-    seed: Annotated[int, typer.Option(metavar="S", help="One seed always gives the same table.")] = 0,
+    n: Annotated[int, typer.Option("-n", "--samples", metavar="N", help="The number of plain runs.")] = SAMPLES,
+    seed: SeedOption = defaults.SEED,
     sampling: Annotated[
         Sampling, typer.Option(case_sensitive=False, help="Latin hypercube, Sobol or plain random.")
-    ] = Sampling.lhs,
+    ] = Sampling[defaults.SAMPLING],
     load: LoadOption = None,
     load_cov: LoadCovOption = None,
+    tail_runs: TailRunsOption = None,
+    no_tail: NoTailOption = False,
     settings: SetOption = None,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
@@ -52,6 +57,7 @@ def montecarlo(
             sampling=sampling.value,
             load=load,
             load_cov=load_cov,
+            tail_runs=tail_budget(tail_runs, no_tail),
             workers=workers,
             scheduler=scheduler,
             observer=observer,

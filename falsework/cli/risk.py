@@ -6,17 +6,22 @@ from typing import Annotated, Any
 import typer
 
 from falsework.cli.common import JsonOption, print_json, warn
-from falsework.cli.study_options import LoadCovOption, LoadOption
+from falsework.cli.sampling_options import NoTailOption, TailRunsOption, tail_budget
+from falsework.cli.study_options import LoadCovOption, LoadOption, SchedulerOption, WorkersOption, progress
 from falsework.errors import InputError
 
 
 def risk(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A Monte Carlo or hazard study.")],
     cost: Annotated[
-        str, typer.Option(metavar="POINTS", help="Cost against F_R, joined by straight lines: 0:0,0.01:5000,1:1e6.")
-    ],
+        str | None,
+        typer.Option(metavar="POINTS", help="Cost against F_R, joined by straight lines: 0:0,0.01:5000,1:1e6."),
+    ] = None,
     other: Annotated[
         Path | None, typer.Argument(metavar="[OTHER]", help="A second design's Monte Carlo study, for the net value.")
+    ] = None,
+    costs: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Further costs, each with its parts and its criterion.")
     ] = None,
     extra_cost: Annotated[float, typer.Option(help="How much more the second design costs to build.")] = 0.0,
     load: LoadOption = None,
@@ -26,6 +31,10 @@ def risk(
         Path | None,
         typer.Option("-o", "--output", metavar="FILE", help="The net value's distribution: .png, .svg, .pdf or .csv."),
     ] = None,
+    tail_runs: TailRunsOption = None,
+    no_tail: NoTailOption = False,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Give the expected damage and cost of a study, and the net value of one design over another."""
@@ -42,13 +51,15 @@ def risk(
     studies = [read_study(path) for path in (folder, other) if path]
     if output:
         check_writable(output)
-    options: dict[str, Any] = {"load": load, "load_cov": load_cov, "probability": probability}
-    designs = [risk(study, cost, **options) for study in studies]
-    warn(message for design in designs for message in design["warnings"])
-    lines, net = [line for design in designs for line in wording.risk_lines(design)], None
-    if other:
+    options: dict[str, Any] = {"costs": costs, "load": load, "load_cov": load_cov, "probability": probability}
+    options |= {"tail_runs": tail_budget(tail_runs, no_tail), "workers": workers, "scheduler": scheduler}
+    with progress() as observer:
+        designs = [risk(study, cost, observer=observer, **options) for study in studies]
+        warn(message for design in designs for message in design["warnings"])
+        net = other and net_value(studies[0], studies[1], cost, extra_cost=extra_cost, observer=observer, **options)
+    lines = [line for design in designs for line in wording.risk_lines(design)]
+    if net:
         names = [study.name if studies[0].name != studies[1].name else str(study.path) for study in studies]
-        net = net_value(studies[0], studies[1], cost, extra_cost=extra_cost, **options)
         lines.append(wording.net_value_line(net.summary, *names))
         if output:
             net.save(output, *names)

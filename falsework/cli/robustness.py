@@ -6,21 +6,24 @@ from typing import Annotated
 import typer
 
 from falsework.cli.common import JsonOption, SetOption, load_model, print_json, print_table, warn
-from falsework.cli.study_options import LOAD_HELP, SchedulerOption, WorkersOption, progress
+from falsework.cli.sampling_options import NoTailOption, SeedOption, TailRunsOption, tail_budget
+from falsework.cli.study_options import LOAD_HELP, LoadCovOption, SchedulerOption, WorkersOption, progress
 from falsework.errors import SolverError
+from falsework.reliability import defaults
+from falsework.studies.defaults import COMPARED_SAMPLES, COMPONENT_COST
 
 
 def robustness(
     sources: Annotated[list[str], typer.Argument(metavar="MODEL...", help="A2, A4, A2m, or tower or frame files.")],
-    n: Annotated[int, typer.Option("-n", "--samples", metavar="N", help="Samples of each model, each run twice.")] = 50,
-    seed: Annotated[int, typer.Option(metavar="S", help="One seed always gives the same table.")] = 0,
+    n: Annotated[
+        int, typer.Option("-n", "--samples", metavar="N", help="Samples of each model, each run twice.")
+    ] = COMPARED_SAMPLES,
+    seed: SeedOption = defaults.SEED,
     load: Annotated[
         str | None,
         typer.Option("--load", metavar="LOAD", help=f"The mean load; by default half of each strength. {LOAD_HELP}"),
     ] = None,
-    load_cov: Annotated[
-        float | None, typer.Option(metavar="COV", help="The load's coefficient of variation; 0 fixes it. Default: 0.3.")
-    ] = None,
+    load_cov: LoadCovOption = None,
     load_distribution: Annotated[
         str | None, typer.Option(metavar="NAME", help="lognormal (the default), normal, gumbel or weibull.")
     ] = None,
@@ -29,12 +32,18 @@ def robustness(
         typer.Option(metavar="WHAT", help="An id, or leg, column, brace, ledger or member; the worst loss counts."),
     ] = None,
     loss_probability: Annotated[float, typer.Option(metavar="P", help="The probability of that loss.")] = 0.0,
-    component_cost: Annotated[float, typer.Option(metavar="COST", help="The cost of a damaged component.")] = 1.0,
-    collapse_cost: Annotated[float, typer.Option(metavar="COST", help="The further cost of collapse.")] = 100.0,
+    component_cost: Annotated[
+        float, typer.Option(metavar="COST", help="The cost of a damaged component.")
+    ] = COMPONENT_COST,
+    collapse_cost: Annotated[
+        float, typer.Option(metavar="COST", help="The further cost of collapse.")
+    ] = defaults.FAILURE_COST,
     output: Annotated[
         Path | None,
         typer.Option("-o", "--output", metavar="DIR", help="Keep the runs: to resume, or try other loads and costs."),
     ] = None,
+    tail_runs: TailRunsOption = None,
+    no_tail: NoTailOption = False,
     settings: SetOption = None,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
@@ -60,6 +69,7 @@ def robustness(
                 loss_probability=loss_probability,
                 component_cost=component_cost,
                 collapse_cost=collapse_cost,
+                tail_runs=tail_budget(tail_runs, no_tail),
                 workers=workers,
                 scheduler=scheduler,
                 observer=observer,

@@ -17,7 +17,12 @@ _CUMULATIVE = "Probability of not exceeding"
 
 def sample_figures(study: Study) -> Iterator[Drawn]:
     for name, column, label, subject in (
-        ("strength", "peak_load_factor", load_label(study, peak=True), "strength"),
+        (
+            "strength",
+            "strength" if "strength" in study.table else "peak_load_factor",
+            load_label(study, peak=True),
+            "strength",
+        ),
         ("robustness", "I_R", "Robustness index $I_R$", "I_R"),
     ):
         if len(values := study.table[column].dropna().to_numpy()):
@@ -30,7 +35,9 @@ def sample_figures(study: Study) -> Iterator[Drawn]:
         caption = "The distribution of F_R under the stated load; 0 is no damage and 1 is collapse."
         yield Drawn("fragility-distribution", caption, _index_distribution(spread))
     if study.summary["sensitivity"]:
-        caption = "Rank correlation of each input with the results. Chance alone stays in the grey band 19 times in 20."
+        caption = "Rank correlation of each input with the results; chance stays in the grey band 19 times in 20."
+        if study.summary["sensitivity"][0].get("strength_share") is not None:
+            caption += " Beside it, the share of the variance that each input explains alone."
         yield Drawn("sensitivity", caption, _sensitivity(study))
 
 
@@ -84,14 +91,17 @@ def _index_distribution(spread: pd.DataFrame) -> Figure:
 
 def _sensitivity(study: Study) -> Figure:
     inputs = pd.DataFrame(study.summary["sensitivity"][:_INPUTS_SHOWN])
-    figure, (axes,) = panels(height=1.3 + 0.3 * len(inputs))
+    has_shares = "strength_share" in inputs and inputs["strength_share"].notna().any()
+    figure, row = panels(1 + has_shares, width=9 if has_shares else 6.4, height=1.3 + 0.3 * len(inputs))
     rows, noise = np.arange(len(inputs)), study.summary["sensitivity_noise"]
-    axes.axvspan(-noise, noise, color="0.9", zorder=0)
-    axes.barh(rows - 0.2, inputs["strength"].astype(float), 0.4, label="strength")
-    axes.barh(rows + 0.2, inputs["I_R"].astype(float), 0.4, label="$I_R$")
-    axes.set_yticks(rows, [plain(name) for name in inputs["variable"]], fontsize=8)
-    axes.set(xlim=(-1, 1), ylim=(len(inputs) - 0.4, -0.6), xlabel="Spearman's rank correlation")
-    axes.legend(fontsize=8, loc="lower right")
+    row[0].axvspan(-noise, noise, color="0.9", zorder=0)
+    scales = (("", -1, "Spearman's rank correlation"), ("_share", 0, "Share of the variance (first-order Sobol index)"))
+    for axes, (suffix, least, label) in zip(row, scales, strict=False):
+        axes.barh(rows - 0.2, inputs[f"strength{suffix}"].astype(float), 0.4, label="strength")
+        axes.barh(rows + 0.2, inputs[f"I_R{suffix}"].astype(float), 0.4, label="$I_R$")
+        axes.set_yticks(rows, ["" if suffix else plain(name) for name in inputs["variable"]], fontsize=8)
+        axes.set(xlim=(least, 1), ylim=(len(inputs) - 0.4, -0.6), xlabel=label)
+    row[-1].legend(fontsize=8, loc="lower right")
     return figure
 
 

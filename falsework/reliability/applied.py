@@ -8,10 +8,10 @@ from falsework.model.tower import Tower
 from falsework.model.units import convert
 from falsework.model.variable import Array, Variable
 from falsework.reading.files import Model
+from falsework.reliability import defaults
 
 Load = float | str  # as a user gives it
 AppliedLoad = Variable | float  # as a load factor
-DEFAULT_LOAD_COV = 0.1  # assumed
 _MOST_PRESSURE = 1.0  # N/mm²: 40 m of concrete, so a larger bare number was meant in kN/m²
 
 
@@ -45,8 +45,7 @@ def split_limit(model: Model) -> tuple[Model, float | None]:
 
 def applied_load(model: Model, load: Load | None = None, cov: float | None = None) -> AppliedLoad | None:
     """The load factor in use: `load` if given, or else the model's `random.load_factor`, or else its limit."""
-    if cov is not None and not 0 <= cov <= 2:
-        raise InputError(f"load_cov: should be a share from 0 to 2, such as 0.1 (got {cov})")
+    check_load_cov(cov)
     if load is None and model.random and model.random.load_factor:
         if cov is not None:
             raise InputError("load_cov: the model's random.load_factor has a scatter of its own; give --load too")
@@ -57,7 +56,19 @@ def applied_load(model: Model, load: Load | None = None, cov: float | None = Non
     if not mean or cov == 0:
         return mean
     source = "user" if cov else "mean by the user; scatter assumed"
-    return Variable(distribution="lognormal", mean=mean, cov=cov or DEFAULT_LOAD_COV, provenance=source)
+    return Variable(distribution="lognormal", mean=mean, cov=cov or defaults.LOAD_COV, provenance=source)
+
+
+def check_load_cov(cov: float | None) -> None:
+    if cov is not None and not 0 <= cov <= 2:
+        raise InputError(f"load_cov: should be a share from 0 to 2, such as 0.1 (got {cov})")
+
+
+def load_data(load: AppliedLoad | None) -> dict[str, Any] | None:
+    """The load, fit for JSON."""
+    if isinstance(load, Variable):
+        return load.model_dump(mode="json", exclude_none=True)
+    return None if load is None else {"distribution": "fixed", "mean": load}
 
 
 def exceedance(load: AppliedLoad, values: Array) -> Array:

@@ -75,7 +75,8 @@ def with_default_random(model: Model) -> Model:
     sets = random.include if random.include is not None else () if random.variables else ("defaults",)
     if not sets:
         return model
-    variables, correlation = {}, [list(row) for row in random.correlation]
+    variables: Data = {}
+    correlation = [list(row) for row in random.correlation]
     stated, own = {frozenset(row[:2]) for row in random.correlation}, {name.lower() for name in random.variables}
     for name in dict.fromkeys(sets):
         # Where the tower's own variable has taken a name, the keys that it leaves still scatter.

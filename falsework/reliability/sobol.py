@@ -98,7 +98,8 @@ def _fit(terms: list[_Term], z: Array, results: Array) -> tuple[list[_Term], Arr
     values = np.column_stack([term.at(z) for term in terms])
     values -= values.mean(axis=0)
     rest, misses, n = values.copy(), results - results.mean(), len(results)
-    leverage, chosen, floor = np.full(n, 1 / n), [], 1e-6 * (misses @ misses)
+    chosen: list[int] = []
+    leverage, floor = np.full(n, 1 / n), 1e-6 * (misses @ misses)
     while len(chosen) < min(n // 3, _MOST_TERMS) and misses @ misses > floor:
         lengths = (rest**2).sum(axis=0)
         gains = np.where(lengths > 1e-6 * n, (misses @ rest) ** 2 / np.maximum(lengths, 1e-300), 0.0)

@@ -58,7 +58,6 @@ class Tail:
     mixtures: list[Mixture] = field(default_factory=list)
     ended_by: Ending = "not needed"
     runs: int = 0
-    modes: int = 0
     unseen: int = 0
 
     @property
@@ -102,6 +101,7 @@ def sample_tail(
     strengths: Array,
     load: AppliedLoad,
     *,
+    steer_at: Callable[[Array], Array] | None = None,
     root: Array,
     groups: Sequence[Sequence[int]] = (),
     budget: int,
@@ -115,6 +115,8 @@ def sample_tail(
         Runs a batch of independent standard normal points: NaN for a failed run, and infinity for one that survives.
     points, strengths
         The plain sample, in the same terms. At least one of its runs has finished.
+    steer_at
+        A cheaper `strengths_at`, for the runs that only steer.
     root, groups
         As for `ModeSearch`.
     budget
@@ -124,7 +126,7 @@ def sample_tail(
     if plain_suffices(load, strengths[tail.finished]):
         return tail
     try:
-        tail.ended_by = _Sampler(strengths_at, tail, load, root, groups, budget, seed).run()
+        tail.ended_by = _Sampler(strengths_at, steer_at or strengths_at, tail, load, root, groups, budget, seed).run()
     except _Spent:
         tail.ended_by = "budget"
     return tail
@@ -134,6 +136,7 @@ class _Sampler:
     def __init__(
         self,
         strengths_at: Callable[[Array], Array],
+        steer_at: Callable[[Array], Array],
         tail: Tail,
         load: AppliedLoad,
         root: Array,
@@ -144,18 +147,18 @@ class _Sampler:
         if budget < ModeSearch.least_runs(len(root), len(groups)):
             raise _Spent
         self._strengths_at, self._tail, self._load, self._budget = strengths_at, tail, load, budget
+        self._steer_at = steer_at
         self._seen = replace(tail, mixtures=[])  # with the runs that only taught
         self._rng = np.random.default_rng([seed, 1])
         self._search = ModeSearch(lambda points: self._logs(self._run(points)), root, groups, budget // 10)
         # Where runs survive all that they are given, no slope leads to those that fall.
-        survivors = np.isinf(tail.strengths).any() and not isinstance(load, Variable)
-        self._cliff = load if survivors else 0.0
+        self._cliff = load if not isinstance(load, Variable) and np.isinf(tail.strengths).any() else 0.0
 
-    def _run(self, points: Array) -> Array:
+    def _run(self, points: Array, counted: bool = False) -> Array:
         if self._tail.runs + len(points) > self._budget:
             raise _Spent
         self._tail.runs += len(points)
-        return self._strengths_at(points)
+        return (self._strengths_at if counted else self._steer_at)(points)
 
     def _logs(self, strengths: Array) -> Array:
         """ln R, for steering; minus infinity beyond a cliff."""
@@ -172,7 +175,6 @@ class _Sampler:
         while True:
             mixture, sampled = _mixture(modes, found)
             if learnt and self._estimate(mixture, int(sampled.sum())):
-                self._tail.modes = int((found > _NOTABLE * found.sum()).sum())
                 return "converged"
             if not learnt:
                 so_far = int((seen.batches > 0).sum())
@@ -197,9 +199,9 @@ class _Sampler:
             modes.append(cliff_at(points[fell].sum(axis=0) / max(fell.sum(), 1)))
         return _distinct(modes)
 
-    def _add_batch(self, mixture: Mixture, count: int) -> tuple[Array, Array]:
+    def _add_batch(self, mixture: Mixture, count: int, counted: bool = False) -> tuple[Array, Array]:
         points = mixture.draw(max(min(count, self._budget - self._tail.runs), 2), self._rng)
-        strengths = self._run(points)
+        strengths = self._run(points, counted)
         self._seen.add(mixture, points, strengths)
         return points, strengths
 
@@ -209,7 +211,7 @@ class _Sampler:
         patience = max(int((self._seen.batches > 0).sum()), 3 * count)
         tail.restart()
         while True:
-            tail.add(mixture, *self._add_batch(mixture, count))
+            tail.add(mixture, *self._add_batch(mixture, count, counted=True))
             added = tail.finished[tail.batches > 0]
             if (~added).mean() > _MOST_FAILED:
                 return False

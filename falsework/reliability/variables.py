@@ -72,7 +72,7 @@ class RandomVector:
         self.names = tuple(variables)
         self.normal_correlation = self._in_normal_space(self._matrix(correlation), measure)
         try:
-            self.root = np.linalg.cholesky(self.normal_correlation)
+            self.root: Array = np.linalg.cholesky(self.normal_correlation).astype(float)
         except np.linalg.LinAlgError:
             raise InputError(
                 "correlation: the coefficients contradict each other (not positive definite); weaken some"

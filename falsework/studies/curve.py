@@ -1,11 +1,15 @@
 """One run's fragility index against its load factor."""
 
 import math
+from collections.abc import Iterable
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from falsework.model.frame import Event
+from falsework.model.tower import Tower
+from falsework.reading.files import Model
 from falsework.reliability.variables import Array
 from falsework.results.result import Result
 
@@ -22,6 +26,18 @@ class Curve(NamedTuple):
         loads = np.asarray(load_factor, dtype=float)
         beyond = self.fragility[-1] if math.isfinite(self.strength) else np.nan
         return np.where(loads >= self.strength, 1.0, np.interp(loads, self.load_factor, self.fragility, right=beyond))
+
+    def index_at(self, loads: Array) -> Array:
+        """As `at`, but a negative load stands for one that does no damage."""
+        return np.where(loads < 0, 0.0, self.at(loads))
+
+    @property
+    def carried(self) -> float:
+        """The load factor that the run was seen to carry: its peak, or all that it was given."""
+        return float(self.load_factor[-1]) if math.isinf(self.strength) else self.strength
+
+    def scaled(self, factor: float) -> Self:
+        return self._replace(load_factor=factor * self.load_factor, strength=factor * self.strength)
 
     def passes(self, level: float) -> float:
         """The load factor beyond which F_R exceeds `level`; the strength, if it does not before."""
@@ -41,6 +57,24 @@ class Curve(NamedTuple):
     def from_data(cls, data: dict[str, Any]) -> Self:
         strength = math.inf if data["strength"] is None else data["strength"]
         return cls(np.array(data["load_factor"], float), np.array(data["fragility"], float), strength)
+
+
+RUIN = Curve(np.zeros(1), np.ones(1), 0.0)  # of a structure that is not shown to carry any load
+
+
+def ends_in_event(strength: float, events: Iterable[Event]) -> bool:
+    """The ramp waits at an event until the structure is at rest, so a peak at that very load is a fall in it."""
+    return any(math.isclose(strength, event.at, rel_tol=1e-9) for event in events)
+
+
+def events_of(model: Model) -> tuple[Event, ...]:
+    """A tower without actions has none, and is not expanded to find that out."""
+    return () if isinstance(model, Tower) and not model.actions else model.to_frame().events
+
+
+def fell_in_event(result: Result) -> bool:
+    peak = result.summary["peak_load_factor"]
+    return peak is not None and ends_in_event(abs(peak), events_of(result.model))
 
 
 def curve_of(result: Result) -> Curve:

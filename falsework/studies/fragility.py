@@ -10,13 +10,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from falsework.reliability.applied import (
-    AppliedLoad,
-)
+from falsework.reliability.applied import AppliedLoad
 from falsework.reliability.indices import reliability_index
 from falsework.reliability.variables import Array, Variable
 from falsework.studies.curve import Curve
-from falsework.studies.statistics import DAMAGE_STATES, Z_95, binomial_interval, finite, mean_interval
+from falsework.studies.sampled import Sample
+from falsework.studies.statistics import DAMAGE_STATES, Z_95, binomial_interval, finite, weighted_quantiles
 
 _GRID_POINTS = 201
 _CELLS = 64  # of load, between a run's first damage and its strength
@@ -54,7 +53,7 @@ def fragility_curves(curves: Sequence[Curve]) -> pd.DataFrame:
     if not curves:
         return pd.DataFrame(columns=["load_factor"])
     known = min((curve.load_factor[-1] for curve in curves if math.isinf(curve.strength)), default=math.inf)
-    top = known if math.isfinite(known) else 1.05 * max(curve.strength for curve in curves)
+    top = known if math.isfinite(known) else 1.05 * max(curve.strength for curve in curves) or 1.0
     loads, n = np.linspace(0, top, _GRID_POINTS), len(curves)
     index = np.array([curve.at(loads) for curve in curves])
     table = {"load_factor": loads}
@@ -73,17 +72,26 @@ def fragility_curves(curves: Sequence[Curve]) -> pd.DataFrame:
     return pd.DataFrame(table)
 
 
-def exceedance(load: AppliedLoad, values: Array) -> Array:
-    """The probability that the load reaches each value."""
-    return load.sf(values) if isinstance(load, Variable) else (load >= values).astype(float)
+def unknown_beyond(load: AppliedLoad, curves: Sequence[Curve]) -> str | None:
+    """Why the runs cannot answer for `load`, if they cannot."""
+    ends = [curve.carried for curve in curves if math.isinf(curve.strength)]
+    if ends and (isinstance(load, Variable) or load > min(ends)):
+        return (
+            f"{len(ends)} runs survived all of the leading action, so their strength is unknown; "
+            f"give a fixed load (--load-cov 0) of at most load factor {min(ends):g}"
+        )
+    return None
 
 
-def load_cells(load: AppliedLoad, *curves: Curve) -> tuple[Array, Array]:
-    """Loads and their probabilities, for integrating over `load`. No cell straddles a curve's first damage or fall."""
+def load_cells(load: AppliedLoad, *curves: Curve, steps: Sequence[float] = ()) -> tuple[Array, Array]:
+    """Loads and their probabilities, for integrating over `load`. The first is negative, and stands for no damage.
+
+    No cell straddles a curve's first damage or fall, or one of the `steps`.
+    """
     if not isinstance(load, Variable):
         return np.array([load]), np.ones(1)
-    spans = [(curve.passes(0.0), curve.strength) for curve in curves]
-    edges = np.unique([np.linspace(*span, _CELLS + 1) for span in spans])
+    spans = [(min([curve.passes(0.0), curve.carried, *steps]), curve.carried) for curve in curves]
+    edges = np.unique(np.append([np.linspace(*span, _CELLS + 1) for span in spans], steps))
     above = np.concatenate([[1.0], load.sf(edges), [0.0]])
     loads = np.concatenate([[-1.0], (edges[:-1] + edges[1:]) / 2, edges[-1:]])
     return loads, np.maximum(-np.diff(above), 0.0)
@@ -92,49 +100,44 @@ def load_cells(load: AppliedLoad, *curves: Curve) -> tuple[Array, Array]:
 def index_under(load: AppliedLoad, curve: Curve) -> tuple[Array, Array]:
     """The values that a run's F_R takes under `load`, and their probabilities."""
     loads, weights = load_cells(load, curve)
-    return np.where(loads < 0, 0.0, curve.at(loads)), weights
+    return curve.index_at(loads), weights
 
 
-def index_distribution(load: AppliedLoad, curves: Sequence[Curve]) -> tuple[pd.DataFrame, Array, Array]:
-    """F_R under `load` (Fig. 18): the probability of each class up to `F_R`, then every value and its probability."""
-    values, weights = (
-        np.concatenate(part) for part in zip(*(index_under(load, curve) for curve in curves), strict=True)
-    )
-    weights = weights / len(curves)
-    classes = np.bincount(np.searchsorted(_CLASSES, values), weights, len(_CLASSES))
-    return pd.DataFrame({"F_R": _CLASSES, "probability": classes}), values, weights
-
-
-def failure_probability(load: AppliedLoad, strengths: Array, failed_runs: int) -> dict[str, Any]:
-    """P_f, the mean over the runs of P(load ≥ strength), and β; each with its 95 % interval."""
-    chances, n = exceedance(load, strengths), len(strengths)
-    p = float(chances.mean())
-    exact = [float(end) for end in binomial_interval(chances.sum(), n)]
-    interval = (mean_interval(chances) if isinstance(load, Variable) else None) or exact
-    return {
-        "p_failure": p,
-        "p_failure_interval": interval,
-        "beta": finite(reliability_index(p)),
-        "beta_interval": [finite(reliability_index(end)) for end in reversed(interval)],
-        "effective_runs": _effective_runs(chances),
-        "p_failure_with_failed_runs": [(n * p + fell) / (n + failed_runs) for fell in (0, failed_runs)],
+def index_distribution(sample: Sample) -> tuple[dict[str, Any], pd.DataFrame, Array]:
+    """F_R under the load (Fig. 18): its summary, the probability of each class up to `F_R`, and each run's mean."""
+    cells, weights = [index_under(sample.load, structure.curve) for structure in sample.structures], sample.weights
+    means, values = np.array([np.dot(*cell) for cell in cells]), np.concatenate([index for index, _ in cells])
+    chances = np.concatenate([share * cell[1] for share, cell in zip(weights.shares, cells, strict=True)])
+    summary = {
+        "mean": weights.mean(means),
+        "mean_interval": weights.interval(means),
+        "p_damage": min(float(chances[values > 0].sum()), 1.0),
+        **weighted_quantiles(values, chances),
     }
+    classes = np.bincount(np.searchsorted(_CLASSES, values), chances, len(_CLASSES))
+    return summary, pd.DataFrame({"F_R": _CLASSES, "probability": classes}), means
 
 
-def _effective_runs(chances: Array) -> float:
-    """Kish's count: how many runs of equal weight a mean of these is worth."""
-    if not chances.any():
-        return 0.0
-    scaled = chances / chances.max()
-    return float(scaled.sum() ** 2 / (scaled**2).sum())
-
-
-def thin_tail(load: AppliedLoad, curves: Sequence[Curve]) -> list[str]:
-    """A warning, if the chance of collapse comes from too few runs to be trusted."""
-    count = _effective_runs(exceedance(load, np.array([curve.strength for curve in curves])))
-    if count >= _FEW_RUNS:
-        return []
-    return [
-        f"the chance of collapse rests on about {count:.0f} of the runs, so it may be far too low, and so may any "
-        "interval from resampling; take more samples"
-    ]
+def failure_probability(sample: Sample) -> dict[str, Any]:
+    """P_f, the mean over the structures of P(load ≥ strength), and β; each with its 95 % interval."""
+    tail, weights = sample.tail, sample.weights
+    chances = tail.chances(sample.load)
+    p, effective = min(weights.mean(chances), 1.0), weights.effective_runs(chances)
+    if not sample.has_estimate:
+        interval = [0.0, sample.bound]
+    elif tail.mixtures or (isinstance(sample.load, Variable) and effective >= _FEW_RUNS and np.ptp(chances)):
+        interval = weights.interval(chances)
+    else:
+        interval = [float(end) for end in binomial_interval(chances.sum(), len(chances))]
+    every = tail.weights(np.ones(len(tail.strengths), bool)).shares
+    least = float(every[tail.finished] @ chances)
+    estimates = {
+        "p_failure": p,
+        "beta": finite(reliability_index(p)),
+        "p_failure_with_failed_runs": [min(least + fell, 1.0) for fell in (0, float(every[~tail.finished].sum()))],
+    }
+    return (estimates if sample.has_estimate else dict.fromkeys(estimates)) | {
+        "p_failure_interval": interval,
+        "beta_interval": [finite(reliability_index(end)) for end in reversed(interval)],
+        "effective_runs": effective,
+    }

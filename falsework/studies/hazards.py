@@ -12,15 +12,13 @@ import pandas as pd
 from falsework.errors import InputError, SolverError
 from falsework.model.tower import Tower
 from falsework.reading.files import Model, Source, load
-from falsework.reliability.applied import (
-    Load,
-    load_factor_of,
-    split_limit,
-)
+from falsework.reliability.applied import Load, load_factor_of, split_limit
 from falsework.running.executor import Executor, Observer
 from falsework.running.folder import Folder, Study, claim, fingerprint, release
 from falsework.running.lock import holding_folders
 from falsework.studies import runs as shared
+from falsework.studies.damage import damage_table
+from falsework.studies.defaults import WORKING_SHARE
 from falsework.studies.finish import finish
 from falsework.studies.runs import Job, Run
 from falsework.studies.scenarios import (
@@ -32,8 +30,6 @@ from falsework.studies.scenarios import (
     scenario_model,
     usual_losses,
 )
-
-DEFAULT_SHARE = 0.5  # of the intact strength: the working load of a design with a factor of 2
 
 
 @holding_folders()
@@ -69,13 +65,15 @@ def hazards(
     shared.check_points((case.name, partial(_built, base, case, stated or 0.0)) for case in cases)
     claim(folder, "hazards", given, {"scenarios": fingerprint([case[:2] for case in cases]), "at": stated})
     with executor:
-        (intact,) = shared.run_all(shared.numbered([Job(partial(load, base), history=True)]), folder, executor)
+        (intact,) = shared.run_all(
+            shared.numbered([Job(partial(load, base), history=True, parts=True)]), folder, executor
+        )
         try:
             working = _working_load(base, intact, stated)
         except InputError:
             release(folder)
             raise
-        jobs = shared.numbered(Job(partial(_built, base, case, working), history=True) for case in cases)
+        jobs = shared.numbered(Job(partial(_built, base, case, working), history=True, parts=True) for case in cases)
         runs = shared.run_all(jobs, folder, executor)
     table = shared.tabulate(pd.DataFrame({"scenario": [case.name for case in cases]}), runs)
     judged = [_judge(base, case, run, intact, working) for case, run in zip(cases, runs, strict=True)]
@@ -89,7 +87,7 @@ def hazards(
         "key_elements": ranked["element"][ranked["outcome"] == "falls"].dropna().unique().tolist(),
         "ranking": shared.records(ranked),
     }
-    return finish(folder, table, summary)
+    return finish(folder, table, summary, damage=damage_table(dict(enumerate((run.damage for run in runs), start=1))))
 
 
 def _cases(base: Model, lose: Iterable[str] | None, scenarios: Scenarios | Folder | None) -> list[Scenario]:
@@ -124,13 +122,18 @@ def _working_load(base: Model, intact: Run, stated: float | None) -> float:
             f"{base.name}: the intact run failed, so nothing can be compared: {intact.scalars['ended_by']}"
         )
     strength = intact.curve.strength
+    if intact.fell_in_event:
+        raise InputError(
+            f"{base.name}: it falls in an event of its own, at load factor {strength:.4g}, so it has no intact "
+            "strength; move that event into a scenario"
+        )
     if stated is None and math.isinf(strength):
         raise InputError(f"at: {base.name} survives all of its leading action; give the load for the events with --at")
     if strength <= (stated or 0.0):
         raise InputError(
             f"at: the intact {base.name} falls at load factor {strength:.4g}, before any event; give a lower load"
         )
-    return DEFAULT_SHARE * strength if stated is None else stated
+    return WORKING_SHARE * strength if stated is None else stated
 
 
 def _judge(base: Model, case: Scenario, run: Run, intact: Run, at: float) -> dict[str, Any]:
@@ -142,10 +145,10 @@ def _judge(base: Model, case: Scenario, run: Run, intact: Run, at: float) -> dic
     comparable = _same_leader(base, _built(base, case, at))
     judged_at, strength = at if comparable else 1.0, run.curve.strength
     if comparable:
-        row["strength_ratio"] = run.carried / intact.carried
+        row["strength_ratio"] = run.curve.carried / intact.carried
     if strength <= judged_at:
         row["outcome"] = "falls"
-    elif run.carried >= judged_at:
+    elif run.curve.carried >= judged_at:
         row["outcome"] = "stands"
     own = {key: value for key, value in run.residual.items() if value is not None}
-    return row | own | {"F_R_at": run.fragility_at(judged_at)}
+    return row | own | {"F_R_at": float(run.curve.at(judged_at))}

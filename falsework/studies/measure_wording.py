@@ -42,9 +42,11 @@ def basis_lines(comparison: dict[str, Any]) -> list[str]:
         words += ["half of its strength"] * model["load_is_default"]
         words += [f"CoV {load['cov']:g}"] if "cov" in load else []
         strength = "unknown" if model["strength"] is None else load_text(model["strength"], unit)
+        added = sum(state["runs"] for state in model.get("tail", {}).values()) or ""
+        added = added and f", and {added} runs added in the tail"
         lines.append(
             f"{model['name']}: strength {strength}. Load: {', '.join(words)}. Loss: {model['loss']}, the worst of "
-            f"{model['losses_tried']} tried. Samples: {model['samples']}. "
+            f"{model['losses_tried']} tried. Samples: {model['samples']}{added}. "
             f"The solver failed in {len(model['failed'])} of {model['runs']} runs."
         )
         by_reason: dict[str, list[str]] = {}

@@ -1,19 +1,21 @@
 """Every paper's robustness measure from one sample of runs, each with its uncertainty."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from falsework.reliability import indices
-from falsework.reliability.applied import AppliedLoad
+from falsework.reliability.applied import AppliedLoad, exceedance
 from falsework.reliability.risk import Risk, combine
 from falsework.reliability.variables import Array
 from falsework.studies.curve import Curve
-from falsework.studies.fragility import exceedance, has_index, index_under
-from falsework.studies.statistics import binomial_interval
+from falsework.studies.damage import PartDamage
+from falsework.studies.fragility import failure_probability, has_index, index_under
+from falsework.studies.sampled import Sample as Weighted
+from falsework.studies.sampled import Structure
 
 _RESAMPLES = 1000
 _NO_DAMAGE = "no run is damaged under the load; raise the load or its scatter"
@@ -46,7 +48,7 @@ MEASURES = {
         "confidence",
         "relative rise in P with the loss",
     ),
-    "beta_R": Measure("β_R", SORENSEN, "higher", "confidence", "reliability index over its fall with the loss"),
+    "beta_R": Measure("β_R", ANDRE, "higher", "confidence", "reliability index over its fall with the loss"),
     "RIF": Measure("RIF", SORENSEN, "higher", "scatter", "strength after the loss over intact strength"),
     "I_r1": Measure("I_r,1", KAGHO, "higher", "confidence", "chance that first damage stops short of collapse"),
     "I_r2": Measure("I_r,2", KAGHO, "higher", "confidence", "first damage's share of the risk"),
@@ -87,12 +89,18 @@ def _strength(run: dict[str, Any] | None) -> float:
     return float(run["curve"]["strength"])
 
 
-def _chances(run: dict[str, Any] | None, load: AppliedLoad) -> list[float]:
+def structure_of(run: dict[str, Any] | None) -> Structure | None:
+    if run is None:
+        return None
+    damage = {part: PartDamage([load], [0.0]) for part, load in run["damage_loads"].items()}
+    return Structure(Curve.from_data(run["curve"]), damage)
+
+
+def _chances(structure: Structure, load: AppliedLoad) -> list[float]:
     """The probability of collapse, that of any damage, and the expected number of damaged components."""
-    collapse = float(exceedance(load, np.array([_strength(run)]))[0])
-    assert run is not None
-    by_part = exceedance(load, np.array(list(run["damage_loads"].values()), float))
-    return [collapse, float(by_part.max(initial=0.0)), float(by_part.sum())]
+    loads = [structure.curve.strength, *(part.load_factor[0] for part in structure.damage.values())]
+    collapse, *by_part = exceedance(load, np.array(loads)).tolist()
+    return [collapse, max([collapse, *by_part]), sum(by_part)]
 
 
 def _of_one(sample: Sample, load: AppliedLoad) -> dict[str, Callable[[], float]]:
@@ -130,33 +138,40 @@ def _of_one(sample: Sample, load: AppliedLoad) -> dict[str, Callable[[], float]]
     }
 
 
-class _Means:
-    """The measures that are functions of means over the sample. `weights` picks the sample or a resample of it."""
+Shares = Mapping[str, Array]  # of the intact runs and of the damaged ones: in the sample, or in a resample of it
 
-    def __init__(self, samples: Sequence[Sample], load: AppliedLoad, costs: Costs, components: int) -> None:
-        self._costs, self._components, self._columns = costs, components, {}
-        sources: dict[str, Callable[[Sample], list[float]]] = {
-            "intact": lambda sample: _chances(sample.intact, load),
-            "damaged": lambda sample: _chances(sample.damaged, load),
-            "fragility": lambda sample: [_fragility(sample.intact, load)],
-        }
-        self._reasons = {}
-        for name, source in sources.items():
+
+class _Means:
+    """The measures that are functions of means over the runs."""
+
+    def __init__(
+        self, samples: Sequence[Sample], states: Mapping[str, Weighted], costs: Costs, components: int
+    ) -> None:
+        self._costs, self._components, self._columns, self._reasons = costs, components, {}, {}
+        for name, source in (("intact", _chances), ("damaged", _chances), ("fragility", _fragility)):
+            state = states.get(name, states["intact"])
             try:
                 _need(samples, "no sample's runs finished")
-                self._columns[name] = np.array([source(sample) for sample in samples])
+                for sample in samples:
+                    _strength(sample.damaged if name == "damaged" else sample.intact)
+                if name == "fragility":
+                    _need(has_index([run.curve for run in state.structures]), samples[0].intact["no_index"])
+                if not state.has_estimate:
+                    raise Unknown(state.no_estimate)
+                self._columns[name] = np.array([source(structure, state.load) for structure in state.structures])
             except Unknown as reason:
                 self._reasons[name] = str(reason)
 
-    def _mean(self, name: str, weights: Array) -> list[float]:
+    def _mean(self, name: str, weights: Shares) -> list[float]:
         _need(name in self._columns, self._reasons.get(name, ""))
-        return np.average(self._columns[name], axis=0, weights=weights).tolist()
+        means = (weights.get(name, weights["intact"]) @ self._columns[name]).tolist()
+        return [min(mean, 1.0) for mean in means[:2]] + means[2:]
 
-    def _risk(self, name: str, weights: Array) -> Risk:
+    def _risk(self, name: str, weights: Shares) -> Risk:
         collapse, _, damaged = self._mean(name, weights)
         return Risk(self._costs.component * (damaged + (name == "damaged")), self._costs.collapse * collapse, collapse)
 
-    def value(self, key: str, weights: Array) -> float:
+    def value(self, key: str, weights: Shares) -> float:
         costs = self._costs
         if key == "F_R":
             return self._mean("fragility", weights)[0]
@@ -184,11 +199,8 @@ class _Means:
         return indices.beta_r(indices.reliability_index(collapse), indices.reliability_index(after))
 
 
-def _fragility(run: dict[str, Any], load: AppliedLoad) -> float:
-    _strength(run)
-    curve = Curve.from_data(run["curve"])
-    _need(has_index([curve]), run["no_index"])
-    return float(np.dot(*index_under(load, curve)))
+def _fragility(structure: Structure, load: AppliedLoad) -> list[float]:
+    return [float(np.dot(*index_under(load, structure.curve)))]
 
 
 def _entry(value: Callable[[], float], others: Sequence[Callable[[], float]]) -> dict[str, Any]:
@@ -209,23 +221,36 @@ def _entry(value: Callable[[], float], others: Sequence[Callable[[], float]]) ->
 
 
 def evaluate(
-    nominal: Sample, samples: Sequence[Sample], load: AppliedLoad, costs: Costs, components: int
+    nominal: Sample, samples: Sequence[Sample], states: Mapping[str, Weighted], costs: Costs, components: int
 ) -> dict[str, dict[str, Any]]:
-    """Each of `MEASURES`: its `value`, its 95 % `interval`, and the `reason` if either is None."""
-    count, means = len(samples), _Means(samples, load, costs, components)
+    """Each of `MEASURES`: its `value`, its 95 % `interval`, and the `reason` if either is None.
+
+    `states` holds the "intact" and the "damaged" runs of `samples`, with those that were added in the tail.
+    """
+    load, means = states["intact"].load, _Means(samples, states, costs, components)
     own, each = _of_one(nominal, load), [_of_one(sample, load) for sample in samples]
-    resamples: Any = np.random.default_rng(0).multinomial(count, [1 / count] * count, _RESAMPLES) if count > 1 else []
+    weights = {name: state.weights for name, state in states.items() if state.structures}
+    whole = {name: own.shares for name, own in weights.items()}
+    # One seed for both states, so that a resample takes the same plain structures before and after the loss.
+    resamples = [
+        {name: own.resampled(np.random.default_rng(seed)) for name, own in weights.items()}
+        for seed in range(_RESAMPLES if len(samples) > 1 else 0)
+    ]
     found = {}
     for key, measure in MEASURES.items():
         if measure.interval == "scatter":
             found[key] = _entry(own[key], [sample[key] for sample in each])
             continue
-        entry = _entry(partial(means.value, key, np.ones(count)), [partial(means.value, key, w) for w in resamples])
+        entry = _entry(partial(means.value, key, whole), [partial(means.value, key, shares) for shares in resamples])
         # Under a fixed load each run falls or stands, and resampling cannot show an outcome that was never seen.
-        if isinstance(load, float) and entry["interval"] and entry["interval"][0] == entry["interval"][1]:
+        if isinstance(load, float) and entry["interval"] and math.isclose(*entry["interval"]):
             entry |= {"interval": None, "reason": "no interval: every sample gives the same under a fixed load"}
-            if key.startswith("p_collapse") and entry["value"] in (0, 1):
-                exact = binomial_interval(entry["value"] * count, count)
-                entry |= {"interval": [float(end) for end in exact], "reason": None}
         found[key] = entry
+    for key, name in (("p_collapse", "intact"), ("p_collapse_given_loss", "damaged")):
+        entry, state = found[key], states[name]
+        if len(samples) > 1 and entry["interval"] is None and (name == "damaged" or not costs.p_loss):
+            if entry["value"] is not None:
+                entry |= {"interval": failure_probability(state)["p_failure_interval"], "reason": None}
+            elif not state.has_estimate:
+                entry["interval"] = [0.0, state.bound]
     return found

@@ -9,26 +9,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from falsework.errors import InputError
 from falsework.reading import files
-from falsework.reading.files import Model, Source
-from falsework.reliability.applied import (
-    AppliedLoad,
-    Load,
-    applied_load,
-    split_limit,
-)
-from falsework.reliability.realise import draws, model_at, random_vector, unreached, with_default_random
-from falsework.reliability.variables import Array, Sampling, Variable
+from falsework.reading.files import Source
+from falsework.reliability import defaults
+from falsework.reliability.applied import AppliedLoad, Load, applied_load, load_data, split_limit
+from falsework.reliability.realise import dropped_defaults, unreached, with_default_random
+from falsework.reliability.sobol import variance_shares
+from falsework.reliability.variables import Array, Sampling
 from falsework.running.executor import Executor, Observer
-from falsework.running.folder import Folder, Study, claim, fingerprint
+from falsework.running.folder import Folder, Study, claim
 from falsework.running.lock import holding_folders
 from falsework.studies import fragility
 from falsework.studies import runs as shared
 from falsework.studies.curve import Curve
+from falsework.studies.damage import damage_table
+from falsework.studies.defaults import SAMPLES
 from falsework.studies.finish import finish
 from falsework.studies.runs import Job
-from falsework.studies.statistics import Z_95, describe, mean_interval, rank_correlation, weighted_quantiles
+from falsework.studies.sampled import Design, Sample, Structure, check_sizes
+from falsework.studies.statistics import Z_95, describe, rank_correlation
+
+_UNDER_LOAD = "F_R p_failure p_failure_interval beta beta_interval effective_runs p_failure_with_failed_runs tail"
 
 
 @holding_folders()
@@ -36,11 +37,12 @@ def montecarlo(
     model: Source,
     output: Folder,
     *,
-    n: int = 100,
-    seed: int = 0,
-    sampling: Sampling = "lhs",
+    n: int = SAMPLES,
+    seed: int = defaults.SEED,
+    sampling: Sampling = defaults.SAMPLING,
     load: Load | None = None,
     load_cov: float | None = None,
+    tail_runs: int | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     observer: Observer | None = None,
@@ -53,107 +55,117 @@ def montecarlo(
     ----------
     load, load_cov
         The mean load in use, and its coefficient of variation: lognormal, or fixed at a `load_cov` of 0. By default
-        the model's `random.load_factor`, or else the load at which it is held. No run depends on it, so a finished
-        study answers for another load at once.
+        the model's `random.load_factor`, or else the load at which it is held. No plain run depends on it, so none
+        is repeated for another load.
+    tail_runs
+        The most runs to add where the sample is too thin for the failure probability; 0 adds none.
     """
-    given, folder = with_default_random(files.load(model)), Path(output)
-    executor = Executor(workers, scheduler, observer)
+    stated, folder = files.load(model), Path(output)
+    given, executor = with_default_random(stated), Executor(workers, scheduler, observer)
     executor.make_room_for(given)
-    if not 2 <= n <= shared.MAX_RUNS:
-        raise InputError(f"n: should be from 2 to {shared.MAX_RUNS} (got {n})")
+    check_sizes(n, seed, tail_runs)
     base, applied = split_limit(given)[0], applied_load(given, load, load_cov)
-    vector = random_vector(base)
-    points = vector.sample(n, seed=seed, method=sampling)
-    builds = [partial(model_at, base, point) for point in points]
+    design = Design(base, n, seed, sampling)
     shared.check_model(base)
-    labelled = (
-        (f"sample {number} (bound its variables with lower and upper)", build) for number, build in enumerate(builds, 1)
-    )
-    # Values for single parts are checked only as they are laid on the frame.
-    shared.check_points(labelled, lambda sample: sample.parts and sample.to_frame())
-    # The points are rounded, so that a study resumes on a machine whose last digits differ.
-    design = {"n": n, "seed": seed, "sampling": sampling, "points": fingerprint([f"{x:.6g}" for x in points[0]])}
-    claim(folder, "montecarlo", given, design)
+    design.check()
+    claim(folder, "montecarlo", given, {"n": n, "seed": seed, "sampling": sampling, "points": design.identity})
     with executor:
-        runs = shared.run_all(shared.numbered(Job(build) for build in builds), folder, executor)
+        jobs = shared.numbered(Job(partial(design.realiser, point), parts=True) for point in design.points)
+        runs = shared.run_all(jobs, folder, executor)
+        plain = design.with_error([Structure.of(run) for run in runs], design.points)
+        curves = {number: run.curve for number, run in enumerate(plain, start=1) if run}
+        sample, reasons = None, _unanswerable(applied, list(curves.values()))
+        if applied is not None and not reasons:
+            sample = design.with_tail(plain, applied, design.runner(folder / "tail", executor), tail_runs)
 
-    table = shared.tabulate(pd.DataFrame(points, columns=[f"random.{name}" for name in vector.names]), runs)
-    curves = {number: run.curve for number, run in enumerate(runs, start=1) if run.curve}
+    table = shared.tabulate(_draws(design, design.points), runs)
+    fell = [number for number, run in enumerate(runs, start=1) if run.fell_in_event]
+    strengths = table["peak_load_factor"].mask(table["run"].isin(fell)).to_numpy(float)
+    strengths = strengths * [design.realiser.model_error(point) for point in design.points]
+    random = base.model_dump(mode="json", exclude_none=True)["random"]
+    if fell or "model_error" in random:
+        table["strength"] = strengths
     summary: dict[str, Any] = shared.overview("montecarlo", base, runs) | {
         "seed": seed,
         "sampling": sampling,
-        "variables": base.model_dump(mode="json", exclude_none=True)["random"]["variables"],
-        "strength": describe(table["peak_load_factor"]),
+        "tail_runs": tail_runs,
+        "variables": random["variables"],
+        "model_error": random.get("model_error"),
+        "fell_in_event": fell,
+        "strength": describe(strengths),
         "I_R": describe(table["I_R"]),
         "collapse_levels": {
             f"{level:g}": int(k) for level, k in table["collapse_level"].value_counts().sort_index().items()
         },
-        "sensitivity": _sensitivity(base, points, table),
-        "sensitivity_noise": min(Z_95 / math.sqrt(max(table["peak_load_factor"].count() - 1, 1)), 1.0),
+        **_sensitivity(design, {"strength": strengths, "I_R": table["I_R"].to_numpy(float)}),
+        "load": load_data(applied),
+        **dict.fromkeys(_UNDER_LOAD.split()),
     }
-    under_load, spread, cautions = _under_load(applied, list(curves.values()), n - len(curves))
-    summary |= under_load
-    summary["warnings"] += cautions + unreached(
-        base, [key for draw in draws(base) if not draw.part for key in draw.keys]
+    spread = pd.DataFrame(columns=["F_R", "probability"])
+    if sample:
+        summary |= fragility.failure_probability(sample) | {"tail": sample.summary}
+        reasons += sample.warnings
+        if fragility.has_index([structure.curve for structure in sample.structures]):
+            index, classes, means = fragility.index_distribution(sample)
+            table["F_R_at"] = table["run"].map(dict(zip(curves, means, strict=False)))
+            if sample.has_estimate:
+                summary["F_R"], spread = index, classes
+    keys = [key for draw in design.realiser.draws if not draw.part for key in draw.keys]
+    summary["warnings"] += (
+        dropped_defaults(stated) + shared.event_warning(len(fell), n) + reasons + unreached(base, keys)
     )
-    if applied is not None and not spread.empty:
-        table["F_R_at"] = table["run"].map(
-            {number: np.dot(*fragility.index_under(applied, curve)) for number, curve in curves.items()}
-        )
     tables = {
         "curves": fragility.curves_table(curves),
+        "damage": damage_table({number: run.damage for number, run in enumerate(plain, start=1) if run}),
         "fragility": fragility.fragility_curves(list(curves.values())),
         "fragility-distribution": spread,
+        "tail": _tail_table(design, sample),
     }
     return finish(folder, table, summary, **tables)
 
 
-def unknown_beyond(load: AppliedLoad, curves: Sequence[Curve]) -> str | None:
-    """Why the runs cannot answer for `load`, if they cannot."""
-    ends = [curve.load_factor[-1] for curve in curves if math.isinf(curve.strength)]
-    if ends and (isinstance(load, Variable) or load > min(ends)):
-        return (
-            f"{len(ends)} runs survived all of the leading action, so their strength is unknown; "
-            f"give a fixed load (--load-cov 0) of at most load factor {min(ends):g}"
-        )
-    return None
-
-
-def load_data(load: AppliedLoad | None) -> dict[str, Any] | None:
-    if isinstance(load, Variable):
-        return load.model_dump(mode="json", exclude_none=True)
-    return None if load is None else {"distribution": "fixed", "mean": load}
-
-
-def _under_load(
-    load: AppliedLoad | None, curves: list[Curve], failed: int
-) -> tuple[dict[str, Any], pd.DataFrame, list[str]]:
-    keys = "F_R p_failure p_failure_interval beta beta_interval effective_runs p_failure_with_failed_runs"
-    found: dict[str, Any] = {"load": load_data(load), **dict.fromkeys(keys.split())}
-    spread = pd.DataFrame(columns=["F_R", "probability"])
+def _unanswerable(load: AppliedLoad | None, curves: Sequence[Curve]) -> list[str]:
     if load is None:
-        return found, spread, ["no load is given, so there is no failure probability; add --load (no run is repeated)"]
-    if reason := "no run finished" if not curves else unknown_beyond(load, curves):
-        return found, spread, [f"there is no failure probability: {reason}"]
-    found |= fragility.failure_probability(load, np.array([curve.strength for curve in curves]), failed)
-    if fragility.has_index(curves):
-        spread, values, weights = fragility.index_distribution(load, curves)
-        means = np.array([np.dot(*fragility.index_under(load, curve)) for curve in curves])
-        found["F_R"] = {
-            "mean": float(means.mean()),
-            "mean_interval": mean_interval(means),
-            "p_damage": min(float(weights[values > 0].sum()), 1.0),
-            **weighted_quantiles(values, weights),
-        }
-    return found, spread, fragility.thin_tail(load, curves)
+        return ["no load is given, so there is no failure probability; add --load (no run is repeated)"]
+    reason = fragility.unknown_beyond(load, curves) if curves else "no run finished"
+    return [f"there is no failure probability: {reason}"] if reason else []
 
 
-def _sensitivity(model: Model, points: Array, table: pd.DataFrame) -> list[dict[str, Any]]:
-    """Each variable's rank correlation with the results, strongest first. One drawn part by part enters by its mean."""
-    owners = np.array([draw.variable for draw in draws(model)])
-    results = {"strength": table["peak_load_factor"].to_numpy(float), "I_R": table["I_R"].to_numpy(float)}
+def _draws(design: Design, points: Array) -> pd.DataFrame:
+    return pd.DataFrame(points, columns=[f"random.{name}" for name in design.vector.names])
+
+
+def _tail_table(design: Design, sample: Sample | None) -> pd.DataFrame:
+    """The finished runs of an estimate that has added ones. P_f is the sum of `weight` times `p_failure`."""
+    if not (sample and sample.tail.mixtures):
+        return pd.DataFrame(columns=["added", "strength", "weight", "p_failure"])
+    tail, weights = sample.tail, sample.weights
+    return _draws(design, design.vector.from_standard(tail.points[tail.finished])).assign(
+        added=weights.batches > 0,
+        strength=tail.strengths[tail.finished],
+        weight=weights.shares,
+        p_failure=tail.chances(sample.load),
+    )
+
+
+def _sensitivity(design: Design, results: dict[str, Array]) -> dict[str, Any]:
+    """Each variable's rank correlation with the results, and its share of their variance; the strongest first."""
+    columns, vector = design.realiser.columns, design.vector
+    normal = design.standard @ vector.root.T
+    shares = {
+        key: variance_shares(normal, values, vector.normal_correlation, columns) for key, values in results.items()
+    }
     rows: list[dict[str, Any]] = []
-    for name in dict.fromkeys(owners.tolist()):
-        values = points[:, owners == name].mean(axis=1)
-        rows.append({"variable": name, **{key: rank_correlation(values, result) for key, result in results.items()}})
-    return sorted((row for row in rows if row["strength"] is not None), key=lambda row: -abs(row["strength"]))
+    for name, own in columns.items():
+        means = design.points[:, own].mean(axis=1)
+        rows.append(
+            {"variable": name}
+            | {key: rank_correlation(means, values) for key, values in results.items()}
+            | {f"{key}_share": found and found.first_order[name] for key, found in shares.items()}
+        )
+    rows = [row for row in rows if row["strength"] is not None]
+    return {
+        "sensitivity": sorted(rows, key=lambda row: (-(row["strength_share"] or 0), -abs(row["strength"]))),
+        "sensitivity_noise": min(Z_95 / math.sqrt(max(np.isfinite(results["strength"]).sum() - 1, 1)), 1.0),
+        "variance_unexplained": {key: found and found.unexplained for key, found in shares.items()},
+    }

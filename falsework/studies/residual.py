@@ -6,6 +6,7 @@ import numpy as np
 
 from falsework.collapse.indices import robustness_index
 from falsework.results.result import Result
+from falsework.studies.curve import events_of
 
 
 def residual_after_events(result: Result) -> dict[str, Any]:
@@ -15,7 +16,7 @@ def residual_after_events(result: Result) -> dict[str, Any]:
     collapse is unavoidable. It is 0 for a structure that does not outlast its events.
     Without events there is neither.
     """
-    summary, events = result.summary, result.model.to_frame().events
+    summary, events = result.summary, events_of(result.model)
     if not events or summary["status"] == "solver_failed":
         return {}
     at, factor = max(event.at for event in events), result.arrays["load_factor"]

@@ -1,8 +1,6 @@
 """Vulnerability and risk: Eqs. 27 to 31 and Fig. 20 of André, Beale and Baptista (2015)."""
 
 import math
-from collections.abc import Callable, Sequence
-from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,21 +8,20 @@ import numpy as np
 import pandas as pd
 
 from falsework.errors import InputError
-from falsework.reliability.applied import (
-    AppliedLoad,
-    Load,
-    applied_load,
-)
-from falsework.reliability.variables import Array, Variable
+from falsework.model.variable import Array
+from falsework.reliability.applied import Load, load_data
+from falsework.running.executor import Executor, Observer
 from falsework.running.folder import Folder, Study, read_study, write_table
-from falsework.studies.curve import Curve
+from falsework.studies.costs import Cost, Places, Prices
+from falsework.studies.costs import cost_function as cost_function
+from falsework.studies.curve import RUIN, Curve
 from falsework.studies.finish import draw_net_value
-from falsework.studies.fragility import has_index, index_under, load_cells, read_curves, thin_tail
-from falsework.studies.montecarlo import load_data, unknown_beyond
-from falsework.studies.statistics import mean_interval, weighted_quantiles
+from falsework.studies.fragility import failure_probability, has_index, load_cells
+from falsework.studies.reopened import Reopened, paired, study_damage
+from falsework.studies.sampled import Structure, check_budget
+from falsework.studies.statistics import weighted_quantiles
 
-Cost = Callable[[float], float] | Sequence[tuple[float, float]] | str
-_Costs = Callable[[Array], Array]
+_NO_DAMAGE = np.array([-1.0])  # as a load
 
 
 class NetValue(NamedTuple):
@@ -43,36 +40,18 @@ class NetValue(NamedTuple):
             draw_net_value(Path(path), self.values, self.probabilities, first, second)
 
 
-def cost_function(cost: Cost) -> _Costs:
-    """κ(F_R), from a function, or from points joined by straight lines: pairs, or text such as "0:0,0.1:5e4,1:1e6"."""
-    if callable(cost):
-
-        def checked(index: Array) -> Array:
-            costs = np.array([cost(value) for value in index.tolist()], float)
-            if not np.isfinite(costs).all():
-                raise InputError("cost: the function must give a finite number for every F_R from 0 to 1")
-            return costs
-
-        return checked
-    mend = "give points F_R:COST with F_R rising from 0 to 1, and no negative cost, such as 0:0,0.01:5000,1:1e6"
-    try:
-        pairs = [item.split(":") for item in cost.split(",")] if isinstance(cost, str) else cost
-        levels, costs = zip(*((float(level), float(amount)) for level, amount in pairs), strict=True)
-    except (ValueError, TypeError):
-        raise InputError(f"cost: {mend}") from None
-    rising = levels[0] == 0 and levels[-1] == 1 and all(a < b for a, b in pairwise(levels))
-    if not (rising and all(0 <= amount < 1e100 for amount in costs)):
-        raise InputError(f"cost: {mend}")
-    return lambda index: np.interp(index, levels, costs)
-
-
 def risk(
     study: Study | Folder,
-    cost: Cost,
+    cost: Cost | None = None,
     *,
+    costs: Places | None = None,
     load: Load | None = None,
     load_cov: float | None = None,
     probability: float = 1.0,
+    tail_runs: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    observer: Observer | None = None,
 ) -> dict[str, Any]:
     """The expected damage and cost of a Monte Carlo study, or of a hazard study whose scenarios have probabilities.
 
@@ -80,137 +59,160 @@ def risk(
     ----------
     cost
         The cost of the consequences against F_R.
-    load, load_cov
-        As for `montecarlo`; by default the study's own.
+    costs
+        Further costs, each with its parts and its criterion: a cost file, or its `costs` table.
+    load, load_cov, tail_runs
+        As for `montecarlo`; by default the study's own. Runs that are added are kept in the study's folder.
     probability
         P(H): the probability of the hazard that a Monte Carlo study's model describes.
     """
-    study, price = _opened(study), cost_function(cost)
+    study = _opened(study)
+    prices = Prices(study.model, cost, costs)
     if study.kind == "hazards":
-        if load is not None or load_cov is not None or probability != 1:
+        if load is not None or load_cov is not None or probability != 1 or tail_runs:
             raise InputError(f"{study.path}: a hazard study has its own load and probabilities; give only the cost")
-        return _scenario_risk(study, price)
-    _check_probability(probability)
-    applied = _load(study, load, load_cov)
-    curves = list(_curves(study, applied).values())
-    cells = [index_under(applied, curve) for curve in curves]
-    index, weights = (np.concatenate(part) for part in zip(*cells, strict=True))
-    weights, costs = weights / len(cells), price(index)
-    sound, ruin = price(np.array([0.0, 1.0])).tolist()
-    by_run = probability * np.array([price(values) @ shares for values, shares in cells]) + (1 - probability) * sound
-    p_damage, p_collapse = min(float(weights[index > 0].sum()), 1.0), min(float(weights[index == 1].sum()), 1.0)
-    return {
+        return _scenario_risk(study, prices)
+    _check(probability, tail_runs)
+    with Executor(workers, scheduler, observer) as executor:
+        opened = Reopened(study, prices, load, load_cov)
+        sample = opened.sample(executor, tail_runs)
+    structures, weights = sample.structures, sample.weights
+    indexed = has_index([structure.curve for structure in structures])
+    priced, damage, totals, chances = [], [], [], []
+    for structure, share in zip(structures, weights.shares, strict=True):
+        loads, cells = load_cells(sample.load, structure.curve, steps=prices.steps(structure.damage))
+        by_name, index = prices.at(structure, loads), structure.curve.index_at(loads)
+        onset = min([structure.curve.strength, *(part.load_factor[0] for part in structure.damage.values())])
+        priced.append(by_name @ cells)
+        damage.append([index @ cells if indexed else np.nan, cells[index > 0 if indexed else loads >= onset].sum()])
+        totals.append(by_name.sum(axis=0))
+        chances.append(probability * share * cells)
+    sound, ruin = prices.at(Structure(RUIN, {}), np.append(_NO_DAMAGE, 0.0)).T
+    by_run = probability * np.array(priced) + (1 - probability) * sound
+    index, p_damage = (weights.shares @ np.array(damage)).tolist()
+    collapse = failure_probability(sample)
+    found = {
         "name": study.name,
         "kind": study.kind,
-        "load": load_data(applied),
+        "load": load_data(sample.load),
         "load_unit": study.summary["load_unit"],
-        "runs": len(cells),
+        "runs": sum(run is not None for run in opened.plain),
         "failed_runs": len(study.summary["failed"]),
+        "tail": sample.summary,
         "p_hazard": probability,
-        "p_damage": p_damage,
-        "p_collapse_given_damage": p_collapse / p_damage if p_damage else None,
-        "p_collapse": probability * p_collapse,
-        "expected_damage": probability * float(index @ weights),
-        "expected_cost": float(by_run.mean()),
-        "expected_cost_interval": mean_interval(by_run),
-        "expected_cost_of_collapse": probability * p_collapse * ruin,
-        "cost": weighted_quantiles(np.append(costs, sound), np.append(probability * weights, 1 - probability)),
-        "warnings": [f"{study.path}: {text}" for text in thin_tail(applied, curves)],
+        "p_collapse_interval": [probability * end for end in collapse["p_failure_interval"]],
+        "cost": weighted_quantiles(np.hstack([*totals, sound.sum()]), np.hstack([*chances, 1 - probability])),
+        "warnings": [f"{study.path}: {text}" for text in (*opened.warnings, *sample.warnings)],
     }
+    expected, p_collapse = weights.mean(by_run.sum(axis=1)), collapse["p_failure"] or 0.0
+    estimates = {
+        "p_damage": min(p_damage, 1.0),
+        "p_collapse_given_damage": min(p_collapse / p_damage, 1.0) if p_damage else None,
+        "p_collapse": probability * p_collapse,
+        "expected_damage": probability * index if indexed else None,
+        "expected_cost": expected,
+        "expected_cost_interval": weights.interval(by_run.sum(axis=1)),
+        "expected_cost_of_collapse": probability * p_collapse * float(ruin.sum()),
+        "expected_costs": dict(zip(prices.names, (weights.shares @ by_run).tolist(), strict=True)),
+    }
+    if sample.has_estimate:
+        return found | estimates
+    most = weights.interval(by_run.sum(axis=1))[1] + probability * sample.bound * float(ruin.sum())
+    return found | dict.fromkeys(estimates) | {"expected_cost_interval": [0.0, most]}
 
 
 def net_value(
     first: Study | Folder,
     second: Study | Folder,
-    cost: Cost,
+    cost: Cost | None = None,
     *,
+    costs: Places | None = None,
     extra_cost: float = 0.0,
     load: Load | None = None,
     load_cov: float | None = None,
     probability: float = 1.0,
+    tail_runs: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    observer: Observer | None = None,
 ) -> NetValue:
     """The cost of damage to the `first` design, less that to the `second` and the `extra_cost` of building it.
 
     Both designs meet the same load, and run i of one is paired with run i of the other. With the same seed, size and
-    variables, that is the same batch of parts; otherwise the two are independent.
+    variables, that is the same batch of parts; otherwise the two are independent. The options are those of `risk`.
     """
-    first, second, price = _opened(first), _opened(second), cost_function(cost)
-    _check_probability(probability)
+    studies = _opened(first), _opened(second)
+    prices = [Prices(study.model, cost, costs) for study in studies]
+    _check(probability, tail_runs)
     if not math.isfinite(extra_cost):
         raise InputError(f"extra_cost: should be a finite number (got {extra_cost})")
-    applied = _load(first, load, load_cov)
-    if first.summary["load_unit"] != second.summary["load_unit"] or applied != _load(second, load, load_cov):
-        raise InputError(f"{first.path} and {second.path} differ in their load; give one for both with --load")
-    before, after = _curves(first, applied), _curves(second, applied)
-    if not (pairs := sorted(before.keys() & after.keys())):
-        raise InputError(f"{first.path} and {second.path}: no run finished in both; mend the failed runs")
+    one, other = (Reopened(study, own, load, load_cov) for study, own in zip(studies, prices, strict=True))
+    if studies[0].summary["load_unit"] != studies[1].summary["load_unit"] or one.load != other.load:
+        raise InputError(f"{studies[0].path} and {studies[1].path} differ in their load; give one for both with --load")
+    with Executor(workers, scheduler, observer) as executor:
+        pairs, weights = paired(one, other, executor, tail_runs)
     savings, chances = [], []
-    for run in pairs:
-        loads, weights = load_cells(applied, before[run], after[run])
-        old, new = (price(np.where(loads < 0, 0.0, curve.at(loads))) for curve in (before[run], after[run]))
-        savings.append(np.append(old - new, 0.0) - extra_cost)
-        chances.append(np.append(probability * weights, 1 - probability))
+    for before, after in pairs:
+        steps = prices[0].steps(before.damage) + prices[1].steps(after.damage)
+        loads, cells = load_cells(one.load, before.curve, after.curve, steps=steps)
+        saved = prices[0].at(before, loads).sum(axis=0) - prices[1].at(after, loads).sum(axis=0)
+        savings.append(np.append(saved, 0.0))
+        chances.append(np.append(probability * cells, 1 - probability))
     means = np.array([saved @ chance for saved, chance in zip(savings, chances, strict=True)])
-    values, weights = np.concatenate(savings), np.concatenate(chances) / len(pairs)
-    values, position = np.unique(values[weights > 0], return_inverse=True)
-    weights = np.bincount(position, weights[weights > 0]).astype(float)
+    values = np.concatenate(savings) - extra_cost
+    shares = np.concatenate([share * chance for share, chance in zip(weights.shares, chances, strict=True)])
+    values, position = np.unique(values[shares > 0], return_inverse=True)
+    shares = np.bincount(position, shares[shares > 0]).astype(float)
     summary = {
         "pairs": len(pairs),
         "extra_cost": extra_cost,
-        "mean": float(means.mean()),
-        "mean_interval": mean_interval(means),
-        "p_gain": min(float(weights[values > 0].sum()), 1.0),
-        "p_loss": min(float(weights[values < 0].sum()), 1.0),
-        **weighted_quantiles(values, weights),
+        "mean": weights.mean(means) - extra_cost,
+        "mean_interval": [end - extra_cost for end in weights.interval(means)],
+        "p_gain": min(float(shares[values > 0].sum()), 1.0),
+        "p_loss": min(float(shares[values < 0].sum()), 1.0),
+        **weighted_quantiles(values, shares),
     }
-    return NetValue(values, weights, summary)
+    return NetValue(values, shares, summary)
 
 
 def _opened(study: Study | Folder) -> Study:
     return study if isinstance(study, Study) else read_study(study)
 
 
-def _check_probability(probability: float) -> None:
+def _check(probability: float, tail_runs: int | None) -> None:
     if not 0 <= probability <= 1:
         raise InputError(f"probability: should be from 0 to 1 (got {probability})")
+    check_budget(tail_runs)
 
 
-def _load(study: Study, load: Load | None, cov: float | None) -> AppliedLoad:
-    if study.kind != "montecarlo":
-        raise InputError(f"{study.path}: is a {study.kind} study; name a folder written by montecarlo")
-    if load is None and cov is None and (own := study.summary["load"]):
-        return own["mean"] if own["distribution"] == "fixed" else Variable(**own)
-    if (applied := applied_load(study.model, load, cov)) is None:
-        raise InputError(f'{study.path}: the study has no load; give one, such as --load "20 kN/m2"')
-    return applied
-
-
-def _curves(study: Study, load: AppliedLoad) -> dict[int, Curve]:
-    survivors = set(study.table["run"][study.table["status"] == "survived"])
-    curves = read_curves(study.read_table("curves"), survivors)
-    if not (curves and has_index(list(curves.values()))):
-        raise InputError(f"{study.path}: no run has a fragility index; it needs levels, and columns with fy and eps_u")
-    if reason := unknown_beyond(load, list(curves.values())):
-        raise InputError(f"{study.path}: {reason}")
-    return curves
-
-
-def _scenario_risk(study: Study, price: _Costs) -> dict[str, Any]:
+def _scenario_risk(study: Study, prices: Prices) -> dict[str, Any]:
     """Eq. 31 for each scenario, summed as if no two happen together."""
     rows = study.table.dropna(subset="probability")
     if rows.empty:
         raise InputError(f"{study.path}: no scenario has a probability; add one to each in the scenario file")
-    known = rows.dropna(subset="F_R_at")
+    known = rows.dropna(subset="F_R_at") if prices.by_index else rows[rows["outcome"] != "unknown"]
     index, chances = known["F_R_at"].to_numpy(float), known["probability"].to_numpy(float)
-    risks = chances * price(index)
+    damage, falls = study_damage(study, prices), (known["outcome"] == "falls").to_numpy()
+    by_name = np.zeros((len(known), len(prices.names)))
+    for row, (run, comparable) in enumerate(zip(known["run"], known["strength_ratio"].notna(), strict=True)):
+        curve = RUIN if falls[row] else Curve(np.array([0, math.inf]), np.full(2, index[row]), math.inf)
+        at = np.array([study.summary["at"] if comparable else 1.0])
+        by_name[row] = chances[row] * prices.at(Structure(curve, damage.get(run, {})), at)[:, 0]
+    risks, indexed = by_name.sum(axis=1), not np.isnan(index).any()
     return {
         "name": study.name,
         "kind": study.kind,
-        "p_collapse": min(float(chances[index == 1].sum()), 1.0),
-        "expected_damage": float(chances @ index),
+        "p_collapse": min(float(chances[falls].sum()), 1.0),
+        "expected_damage": float(chances @ index) if indexed else None,
         "expected_cost": float(risks.sum()),
+        "expected_costs": dict(zip(prices.names, by_name.sum(axis=0).tolist(), strict=True)),
         "scenarios": [
-            {"scenario": known["scenario"].iloc[i], "probability": chances[i], "F_R": index[i], "risk": risks[i]}
+            {
+                "scenario": known["scenario"].iloc[i],
+                "probability": chances[i],
+                "F_R": index[i] if indexed else None,
+                "risk": risks[i],
+            }
             for i in np.argsort(-risks, kind="stable").tolist()
         ],
         "left_out": study.table["scenario"].iloc[1:].drop(known.index, errors="ignore").tolist(),

@@ -2,44 +2,44 @@
 
 import math
 import os
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
+from falsework.analysis import Until
 from falsework.errors import InputError, SolverError
 from falsework.model.base import suggestion
 from falsework.model.frame import Frame
 from falsework.model.tower import Tower
 from falsework.reading import files
 from falsework.reading.files import Model, Source
-from falsework.reading.plausibility import implausible_values
+from falsework.reliability import defaults
 from falsework.reliability.applied import (
     AppliedLoad,
     Load,
+    check_load_cov,
+    load_data,
     load_factor_of,
     pressure_leads,
     split_limit,
 )
-from falsework.reliability.realise import random_vector, with_default_random
+from falsework.reliability.realise import dropped_defaults, is_random, with_default_random
 from falsework.reliability.variables import Array, Variable
 from falsework.running.executor import Executor, Observer
 from falsework.running.folder import COMPARISON, FORMAT_VERSION, Folder, claim, fingerprint, write_json
 from falsework.running.lock import holding_folders
 from falsework.studies import runs as shared
 from falsework.studies.curve import Curve
-from falsework.studies.fragility import thin_tail
-from falsework.studies.hazards import DEFAULT_SHARE
-from falsework.studies.measures import MEASURES, Costs, Sample, evaluate
-from falsework.studies.montecarlo import load_data
+from falsework.studies.defaults import COMPARED_SAMPLES, COMPONENT_COST, LOAD_DISTRIBUTIONS, WORKING_SHARE
+from falsework.studies.fragility import unknown_beyond
+from falsework.studies.measures import MEASURES, Costs, Sample, evaluate, structure_of
 from falsework.studies.robustness_runs import Case, linear_case, run_case
+from falsework.studies.sampled import Design, Structure, check_sizes
+from falsework.studies.sampled import Sample as Weighted
 from falsework.studies.scenarios import ELEMENTS, Scenario, elements, losses, usual_losses
-
-LOAD_COV = 0.3  # assumed: wide enough for a small sample of structures to hold the probability of collapse
-LOAD_DISTRIBUTIONS = ("lognormal", "normal", "gumbel", "weibull")
 
 
 @holding_folders()
@@ -47,15 +47,16 @@ def robustness(
     models: Source | Sequence[Source],
     output: Folder | None = None,
     *,
-    n: int = 50,
-    seed: int = 0,
+    n: int = COMPARED_SAMPLES,
+    seed: int = defaults.SEED,
     load: Load | None = None,
     load_cov: float | None = None,
     load_distribution: str | None = None,
     lose: Iterable[str] | None = None,
     loss_probability: float = 0.0,
-    component_cost: float = 1.0,
-    collapse_cost: float = 100.0,
+    component_cost: float = COMPONENT_COST,
+    collapse_cost: float = defaults.FAILURE_COST,
+    tail_runs: int | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     observer: Observer | None = None,
@@ -65,12 +66,12 @@ def robustness(
     Parameters
     ----------
     output
-        A folder that keeps the runs, so that the comparison resumes, and answers at once for other loads and costs.
+        A folder that keeps the runs, so that the comparison resumes, and repeats none for other loads and costs.
     n, seed
         The Latin hypercube sample of each model's random variables. Each point runs intact and after the loss.
     load, load_cov, load_distribution
-        The load in use. By default the model's `random.load_factor`; or else lognormal, with a scatter of 0.3 about
-        the load at which the model is held, or about half of its own strength.
+        The load in use. By default the model's `random.load_factor`; or else lognormal, with the scatter that
+        `montecarlo` assumes, about the load at which the model is held, or about half of its own strength.
     lose
         Kinds of element, or ids. The loss is the one of these that leaves the nominal model the least strength.
         By default a tower's legs, and a frame's columns and braces or all its members.
@@ -78,16 +79,19 @@ def robustness(
         The probability of that loss, for I_Rob, I_V and P(collapse).
     component_cost, collapse_cost
         The cost of each damaged component, and the further cost of collapse. Only their ratio matters.
+    tail_runs
+        As for `montecarlo`; the intact and the damaged structure may each take so many.
     """
     sources = [models] if isinstance(models, str | os.PathLike | Tower | Frame) else list(models)
     costs, executor = Costs(component_cost, collapse_cost, loss_probability), Executor(workers, scheduler, observer)
-    _check(sources, n, seed, costs)
+    check_sizes(n, seed, tail_runs)
+    _check(sources, costs)
     wanted = [lose] if isinstance(lose, str) else list(lose or ())
     usage = _Usage(load, load_cov, load_distribution)
-    loaded = [with_default_random(files.load(source)) for source in sources]
+    loaded = [files.load(source) for source in sources]
     for model in loaded:
         executor.make_room_for(model)
-    subjects = [_Subject(model, usage, wanted, n, seed) for model in loaded]
+    subjects = [_Subject(model, usage, wanted, n, seed, tail_runs) for model in loaded]
     for number, subject in enumerate(subjects if output else (), start=1):
         subject.keep_in(Path(output or "") / str(number))
     with executor:
@@ -106,11 +110,9 @@ def robustness(
     return found
 
 
-def _check(sources: Sequence[Source], n: int, seed: int, costs: Costs) -> None:
+def _check(sources: Sequence[Source], costs: Costs) -> None:
     for name, value, valid, wanted in (
         ("models", "none", bool(sources), "one or more"),
-        ("n", n, 2 <= n <= shared.MAX_RUNS, f"from 2 to {shared.MAX_RUNS}"),
-        ("seed", seed, seed >= 0, "0 or more"),
         ("component_cost", costs.component, 1e-100 < costs.component < 1e100, "a positive number"),
         ("collapse_cost", costs.collapse, costs.component <= costs.collapse < 1e100, "at least component_cost"),
         ("loss_probability", costs.p_loss, 0 <= costs.p_loss <= 1, "from 0 to 1"),
@@ -129,14 +131,13 @@ class _Usage:
 
     def of(self, model: Model, strength: float) -> tuple[AppliedLoad, bool]:
         """The load factor, and whether its mean is the default share of `strength`."""
-        own, name = model.random and model.random.load_factor, (self.distribution or "lognormal").lower()
+        own, name = model.random and model.random.load_factor, (self.distribution or LOAD_DISTRIBUTIONS[0]).lower()
         if own and self.load is None:
             if self.cov is not None or self.distribution:
                 raise InputError(f"{model.name}: its random.load_factor has a distribution of its own; give --load too")
             return own, False
-        cov = LOAD_COV if self.cov is None else self.cov
-        if not 0 <= cov <= 2:
-            raise InputError(f"load_cov: should be a share from 0 to 2, such as 0.1 (got {cov})")
+        cov = defaults.LOAD_COV if self.cov is None else self.cov
+        check_load_cov(cov)
         if name not in LOAD_DISTRIBUTIONS:
             raise InputError(f"load_distribution: '{name}' is unknown; {suggestion(name, LOAD_DISTRIBUTIONS)}")
         stated = split_limit(model)[1] if self.load is None else load_factor_of(model, self.load, "load")
@@ -144,7 +145,7 @@ class _Usage:
             raise InputError(f"load: {model.name} needs a load above zero; give one with --load")
         if stated is None and not 0 < strength < math.inf:
             raise InputError(f"load: {model.name} has no peak to take a default from; give a load with --load")
-        mean = float(stated or DEFAULT_SHARE * strength)
+        mean = float(stated or WORKING_SHARE * strength)
         if not cov:
             return mean, stated is None
         source = "user" if stated and self.cov else "assumed"
@@ -174,33 +175,28 @@ def _losses(model: Model, wanted: Sequence[str]) -> list[Scenario]:
 class _Subject:
     """One model. Making it checks everything that can be checked without a run."""
 
-    given: Model
+    stated: Model
     usage: _Usage
     lose: Sequence[str]
     n: int
     seed: int
+    tail_runs: int | None
     store: Path | None = None
     failed: list[dict[str, str]] = field(default_factory=list)
     finished: list[dict[str, Any]] = field(default_factory=list)
 
     def __post_init__(self) -> None:
+        self.given = with_default_random(self.stated)
         self.model = model = split_limit(self.given)[0]
         self.usage.of(self.given, strength=1.0)
         shared.check_model(model)
         self.losses = {str(case.element): case for case in _losses(model, self.lose)}
-        self.points: list[Array] = []
-        if model.random and model.random.variables:
-            self.points = list(random_vector(model).sample(self.n, seed=self.seed, method="lhs"))
-        shared.check_points(
-            (
-                (f"{model.name}, sample {number} (bound its variables with lower and upper)", Case(model, point).build)
-                for number, point in enumerate(self.points, start=1)
-            ),
-            lambda sample: sample.parts and sample.to_frame(),
-        )
+        self.design = Design(model, self.n, self.seed, defaults.SAMPLING) if is_random(model) else None
+        if self.design:
+            self.design.check(f"{model.name}, ")
 
     def keep_in(self, folder: Path) -> None:
-        points = fingerprint([f"{x:.6g}" for point in self.points[:1] for x in point])
+        points = self.design.identity if self.design else None
         claim(folder, "robustness", self.given, {"n": self.n, "seed": self.seed, "points": points})
         self.store = folder / "runs"
 
@@ -222,6 +218,25 @@ class _Subject:
             raise SolverError(f"{self.model.name}: a first-order analysis failed: {errors[0]}")
         return [value for value, _ in outcomes.values()]
 
+    def _with_tail(
+        self, executor: Executor, runs: list[dict[str, Any] | None], loss: Scenario | None, load: AppliedLoad
+    ) -> Weighted:
+        """The plain runs, intact or after the `loss`, and those that `load` needs beside them."""
+        plain, design = [structure_of(run) for run in runs], self.design
+        if design is None:
+            return Weighted.plain(plain, load)
+        plain = design.with_error(plain, design.points)
+        if not (curves := [run.curve for run in plain if run]) or unknown_beyond(load, curves):
+            return Weighted.plain(plain, load)
+
+        def runner(points: Mapping[str, Array], until: Until) -> list[Structure | None]:
+            name = fingerprint(loss and loss.name)
+            cases = {f"{name}-{key}": Case(design.realiser, point, loss, until) for key, point in points.items()}
+            outcomes = executor.run(run_case, cases, self.store and self.store.with_name("tail"))
+            return [structure_of(outcome.value) for outcome in outcomes.values()]
+
+        return design.with_tail(plain, load, runner, self.tail_runs)
+
     def assess(self, executor: Executor, costs: Costs) -> dict[str, Any]:
         model = self.model
         cases = {f"loss of {name}": Case(model, None, loss) for name, loss in self.losses.items()}
@@ -229,6 +244,8 @@ class _Subject:
         if (intact := nominal["intact"]) is None:
             raise SolverError(f"{model.name}: the intact run failed, so nothing is known: {self.failed[0]['reason']}")
         strength = Curve.from_data(intact["curve"]).strength
+        if intact["fell_in_event"] and self.usage.load is None and split_limit(self.given)[1] is None:
+            raise InputError(f"{model.name}: it falls in an event of its own, so it has no strength; give --load")
         load, is_default = self.usage.of(self.given, strength)
         left = {
             name: Curve.from_data(run["curve"]).strength for name in self.losses if (run := nominal[f"loss of {name}"])
@@ -237,7 +254,9 @@ class _Subject:
         worst = min(left, key=left.__getitem__, default=next(iter(self.losses)))
         loss = self.losses[worst]
 
-        pairs = {f"sample {number}": Case(model, point, loss) for number, point in enumerate(self.points, start=1)}
+        pairs = {}
+        if design := self.design:
+            pairs = {f"sample {n}": Case(design.realiser, point, loss) for n, point in enumerate(design.points, 1)}
         cases = {name: case._replace(loss=None) for name, case in pairs.items()}
         runs = self._run(executor, cases | {f"{name}, loss of {worst}": case for name, case in pairs.items() if left})
         first, *linear = self._linear(executor, [Case(model, None, loss), *pairs.values()], load)
@@ -246,18 +265,21 @@ class _Subject:
             Sample(runs[name], runs.get(f"{name}, loss of {worst}"), own)
             for name, own in zip(pairs, linear, strict=True)
         ]
-        samples = [sample for sample in samples if sample.intact and (sample.damaged or not left)]
-        if not self.points:
-            samples = [typical]
+        kept = [sample if sample.intact and (sample.damaged or not left) else None for sample in samples]
+        if not design:
+            kept = [typical]
             warnings.append("it has no random.variables, so only the load is random and there are no intervals")
-        elif len(samples) < self.n:
-            warnings.append(f"{self.n - len(samples)} samples with a failed run are left out, which may bias the rest")
-        curves = [Curve.from_data(sample.intact["curve"]) for sample in samples]
-        if self.points and curves and all(math.isfinite(curve.strength) for curve in curves):
-            warnings += thin_tail(load, curves)
-        known = set(implausible_values(model))
-        counts = Counter(text for run in self.finished for text in run["warnings"] if text not in known)
-        warnings += [f"in {count} of {len(self.finished)} runs, {text}" for text, count in counts.most_common(10)]
+        elif lost := kept.count(None):
+            warnings.append(f"{lost} samples with a failed run are left out, which may bias the rest")
+        states = {
+            "intact": self._with_tail(executor, [sample and sample.intact for sample in kept], None, load),
+            "damaged": self._with_tail(executor, [sample and sample.damaged for sample in kept], loss, load),
+        }
+        samples = [sample for sample in kept if sample]
+        warnings += [f"{name}: {text}" for name, state in states.items() for text in state.warnings]
+        warnings += dropped_defaults(self.stated)
+        warnings += shared.event_warning(sum(run["fell_in_event"] for run in self.finished), len(self.finished))
+        warnings += shared.tallied_warnings(model, [run["warnings"] for run in self.finished])
         return {
             "name": model.name,
             "load": load_data(load),
@@ -269,6 +291,7 @@ class _Subject:
             "samples": len(samples),
             "runs": len(self.finished) + len(self.failed),
             "failed": self.failed,
-            "values": evaluate(typical, samples, load, costs, len(first["r"])),
+            "tail": {name: state.summary for name, state in states.items()},
+            "values": evaluate(typical, samples, states, costs, len(first["r"])),
             "warnings": warnings,
         }

@@ -1,5 +1,6 @@
 """One run of a study, as a job; and the table and tally of many."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
@@ -11,23 +12,23 @@ import pandas as pd
 from falsework.analysis import Until, analyse
 from falsework.errors import InputError
 from falsework.mesh.build import build_mesh
+from falsework.reading.doubts import model_warnings
 from falsework.reading.files import Model
-from falsework.reading.plausibility import implausible_values
-from falsework.reliability.applied import (
-    pressure_leads,
-)
+from falsework.reliability.applied import pressure_leads
 from falsework.results.recorder import Recorder
 from falsework.results.result import Result
 from falsework.running.executor import Executor
 from falsework.running.folder import FORMAT_VERSION, write_table
 from falsework.running.progress import counted
 from falsework.solver.stepper import Stepper
-from falsework.studies.curve import Curve, curve_of
+from falsework.studies.curve import RUIN, Curve, curve_of, fell_in_event
+from falsework.studies.damage import Damage, damage_from_data, damage_of
 from falsework.studies.residual import residual_after_events
 
 FAILED = ("solver_failed", "error")
 MAX_RUNS = 100_000
 MAX_PROBLEMS_SHOWN = 5
+_FIGURE = re.compile(r"(?<![\w'-])-?\d[\d.]*(e[-+]?\d+)?")
 _ALWAYS = ("name", "status", "ended_by", "peak_load_factor", "I_R", "F_R", "collapse_level", "final_load_factor")
 
 
@@ -35,6 +36,7 @@ class Job(NamedTuple):
     build: Callable[[], Model]  # called in the worker, so that a large study holds one model at a time
     until: Until = "collapse"
     history: bool = False
+    parts: bool = False  # keep where it is damaged
 
 
 class Run(NamedTuple):
@@ -44,26 +46,30 @@ class Run(NamedTuple):
     warnings: list[str]
     curve: Curve | None
     residual: dict[str, Any]
+    damage: Damage
+    fell_in_event: bool = False
+
+    @property
+    def in_use(self) -> Curve | None:
+        """The curve that a load in use meets. A run that falls in an event has not shown that it carries any load."""
+        return RUIN if self.fell_in_event else self.curve
 
     @property
     def carried(self) -> float:
-        """The load factor that the run was seen to carry: its peak, or all that it was given."""
-        if self.curve is None:
-            return np.nan
-        return float(self.curve.load_factor[-1]) if np.isinf(self.curve.strength) else self.curve.strength
-
-    def fragility_at(self, load_factor: float) -> float:
-        return float(self.curve.at(load_factor)) if self.curve else np.nan
+        return self.in_use.carried if self.in_use else np.nan
 
 
 def execute(job: Job) -> dict[str, Any]:
     result = analyse(job.build(), job.until)
     summary = result.summary
+    curve = None if summary["status"] in FAILED else curve_of(result)
     return {
         "scalars": {key: value for key, value in summary.items() if not isinstance(value, list | dict)},
         "warnings": summary["warnings"],
-        "curve": None if summary["status"] in FAILED else curve_of(result).to_data(),
+        "curve": curve and curve.to_data(),
         "residual": residual_after_events(result),
+        "damage": damage_of(result, curve.strength) if curve and job.parts else {},
+        "fell_in_event": fell_in_event(result),
         "history": _history(result) if job.history else None,
     }
 
@@ -75,15 +81,22 @@ def _history(result: Result) -> dict[str, list[float]]:
 
 def run_all(jobs: Mapping[str, Job], folder: Path, executor: Executor) -> list[Run]:
     """Run the jobs that `folder` does not hold yet, and return every run, in order."""
+    return run_jobs(jobs, folder / "runs", executor, folder / "histories")
+
+
+def run_jobs(
+    jobs: Mapping[str, Job], store: Path | None, executor: Executor, histories: Path | None = None
+) -> list[Run]:
     runs = {}
-    for key, (value, error) in executor.stream(execute, jobs, folder / "runs"):
+    for key, (value, error) in executor.stream(execute, jobs, store):
         if error is not None:
-            runs[key] = Run({"status": "error", "ended_by": error}, [], None, {})
+            runs[key] = Run({"status": "error", "ended_by": error}, [], None, {}, {})
             continue
         curve = Curve.from_data(value["curve"]) if value["curve"] else None
-        runs[key] = Run(value["scalars"], value["warnings"], curve, value["residual"])
-        if value["history"]:
-            write_table(folder / "histories" / f"{key}.csv", pd.DataFrame(value["history"]))
+        damage = damage_from_data(value["damage"])
+        runs[key] = Run(value["scalars"], value["warnings"], curve, value["residual"], damage, value["fell_in_event"])
+        if value["history"] and histories:
+            write_table(histories / f"{key}.csv", pd.DataFrame(value["history"]))
     return [runs[key] for key in jobs]
 
 
@@ -127,8 +140,6 @@ def tabulate(inputs: pd.DataFrame, runs: Sequence[Run]) -> pd.DataFrame:
 
 def overview(kind: str, model: Model, runs: Sequence[Run]) -> dict[str, Any]:
     """The keys that every study's summary starts with."""
-    known = set(implausible_values(model))
-    warnings = Counter(warning for run in runs for warning in run.warnings if warning not in known)
     return {
         "format_version": FORMAT_VERSION,
         "kind": kind,
@@ -141,8 +152,27 @@ def overview(kind: str, model: Model, runs: Sequence[Run]) -> dict[str, Any]:
             for number, run in enumerate(runs, start=1)
             if run.curve is None
         ],
-        "warnings": [f"in {count} of {len(runs)} runs, {text}" for text, count in warnings.most_common(10)],
+        "warnings": tallied_warnings(model, [run.warnings for run in runs]),
     }
+
+
+def tallied_warnings(model: Model, runs: Sequence[Sequence[str]]) -> list[str]:
+    """The runs' commonest warnings, less the model's own. Those that differ only in their figures count as one."""
+    known = set(model_warnings(model))
+    examples: dict[str, str] = {}
+    counts: Counter[str] = Counter()
+    for warnings in runs:
+        kinds = {_FIGURE.sub("#", text): text for text in warnings if text not in known}
+        counts.update(list(kinds))
+        examples = kinds | examples
+    return [f"in {count} of {len(runs)} runs, {examples[kind]}" for kind, count in counts.most_common(10)]
+
+
+def event_warning(fell: int, runs: int) -> list[str]:
+    return [
+        f"{fell} of {runs} runs fell in an event (an impact or a loss). The event's load is no strength, so they count "
+        "as falling under any load; to see whether they outlast it under less, lower that load"
+    ] * bool(fell)
 
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:

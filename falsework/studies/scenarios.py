@@ -65,7 +65,9 @@ def losses(model: Model, kinds: Iterable[str]) -> list[Scenario]:
 
 def read_scenarios(model: Model, source: Scenarios | str | os.PathLike[str]) -> list[Scenario]:
     """The scenarios of a file, or of its `scenarios` table. A name with {leg}, {brace} or the like makes one each."""
-    label, tables = ("scenarios", source) if isinstance(source, Mapping) else (str(source), _read(Path(source)))
+    label, tables = (
+        ("scenarios", source) if isinstance(source, Mapping) else (str(source), read_tables(Path(source), "scenarios"))
+    )
     found = []
     for name, table in tables.items():
         where = f"{label}: {name}"
@@ -86,7 +88,8 @@ def read_scenarios(model: Model, source: Scenarios | str | os.PathLike[str]) -> 
     return found
 
 
-def _read(path: Path) -> Scenarios:
+def read_tables(path: Path, key: str) -> Scenarios:
+    """The named tables of a file that holds `[key.NAME]` tables alone."""
     try:
         data = tomllib.loads(read_text(path))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -94,9 +97,9 @@ def _read(path: Path) -> Scenarios:
     check_depth(data, str(path))
     if data.pop("format_version", FORMAT_VERSION) != FORMAT_VERSION:
         raise InputError(f"{path}: format_version: only {FORMAT_VERSION} is known; read it with a newer falsework")
-    if list(data) != ["scenarios"] or not isinstance(data["scenarios"], dict) or not data["scenarios"]:
-        raise InputError(f'{path}: should hold [scenarios."NAME"] tables, and nothing else')
-    return data["scenarios"]
+    if list(data) != [key] or not isinstance(data[key], dict) or not data[key]:
+        raise InputError(f'{path}: should hold [{key}."NAME"] tables, and nothing else')
+    return data[key]
 
 
 def _filled(value: Any, mark: str, part: str) -> Any:

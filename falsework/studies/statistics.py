@@ -18,8 +18,8 @@ _RESAMPLES = 2000
 def binomial_interval(count: ArrayLike, n: int) -> tuple[Array, Array]:
     """Clopper and Pearson's exact interval for a probability seen `count` times in `n`."""
     k = np.asarray(count, dtype=float)
-    lower = np.where(k > 0, stats.beta.ppf(0.025, np.maximum(k, 1), n - k + 1), 0.0)
-    return lower, np.where(k < n, stats.beta.ppf(0.975, k + 1, np.maximum(n - k, 1)), 1.0)
+    lower = np.where(k > 1e-3, stats.beta.ppf(0.025, np.maximum(k, 1e-3), n - k + 1), 0.0)
+    return lower, np.where(n - k > 1e-3, stats.beta.ppf(0.975, k + 1, np.maximum(n - k, 1e-3)), 1.0)
 
 
 def mean_interval(values: Array) -> list[float] | None:
@@ -27,7 +27,7 @@ def mean_interval(values: Array) -> list[float] | None:
     if np.ptp(values) == 0:
         return None
     rng = np.random.default_rng(0)
-    means = [rng.choice(values, len(values)).mean() for _ in range(_RESAMPLES)]
+    means = [values[rng.integers(len(values), size=len(values))].mean() for _ in range(_RESAMPLES)]
     return np.quantile(means, [0.025, 0.975]).tolist()
 
 

@@ -15,12 +15,7 @@ from falsework.errors import InputError
 from falsework.model.merge import value_at
 from falsework.model.tower import Tower
 from falsework.reading.files import Model, Source, load, to_data
-from falsework.reliability.applied import (
-    Load,
-    load_factor_of,
-    pressure_leads,
-    split_limit,
-)
+from falsework.reliability.applied import Load, load_factor_of, pressure_leads, split_limit
 from falsework.reliability.realise import unreached
 from falsework.running.executor import Executor, Observer
 from falsework.running.folder import Folder, Study, claim, fingerprint
@@ -70,16 +65,12 @@ def sweep(
     executor, axes = Executor(workers, scheduler, observer), _axes(base, jacks, vary or {})
     if until not in ("peak", "collapse"):
         raise InputError(f'until: should be "peak" or "collapse" (got {until!r})')
-    if jacks is not None or required is not None:
-        for message in unreached(base, _jack_keys(axes)):
-            raise InputError(
-                f"{base.name}: {message}; remove those jacks from legs or the survey, or vary each by name"
-            )
+    moved = _jack_keys(axes) if jacks is not None or required is not None else ()
     points = [_point(axes, values) for values in product(*axes.values())]
     builds: list[Build] = []
 
     def build_once(point: Point) -> Model:
-        builds.append(pinned(base, point))
+        builds.append(partial(with_jacks_moved, pinned(base, point), base, moved, tuple(point)))
         executor.make_room_for(built := builds[-1]())
         return built
 
@@ -87,7 +78,11 @@ def sweep(
     (inputs, models), first = _inputs(builds, points), builds[0]()
     reference = None if at is None else load_factor_of(first, at, "at")
     need = _need(first, axes, required, factor)
+    held_below = need is not None and any(_is_held_below(build(), need) for build in builds)
+    if need is not None and held_below:
+        builds = [partial(_free_to_carry, build, need) for build in builds]
     design = {"points": fingerprint([list(inputs), inputs.to_dict("list")]), "points' models": models, "until": until}
+    design |= {"required": f"{need}"} if held_below else {}
     claim(folder, "sweep", base, design)
     with executor:
         jobs = shared.numbered(Job(build, until, history=True) for build in builds)
@@ -95,16 +90,22 @@ def sweep(
         table = shared.tabulate(inputs, runs)
         table = table.join(pd.DataFrame([run.residual for run in runs], table.index))
         if reference is not None:
-            table["F_R_at"] = [run.fragility_at(reference) for run in runs]
+            table["F_R_at"] = [float(run.in_use.at(reference)) if run.in_use else math.nan for run in runs]
         summary: dict[str, Any] = shared.overview("sweep", first, runs) | {
             "name": base.name,
             "varied": [list(keys) for keys in axes],
             "at": reference,
             "required": None,
+            "fell_in_event": (fell := [number for number, run in enumerate(runs, start=1) if run.fell_in_event]),
         }
-        summary["warnings"] += unreached(base, inputs.columns)
+        summary["warnings"] += shared.event_warning(len(fell), len(runs))
+        summary["warnings"] += unreached(base, [key for key in inputs.columns if key not in moved])
+        if unreached(first, moved):
+            summary["warnings"].append("jacks with a length of their own keep their difference from the swept length")
+        if held_below:
+            summary["warnings"].append("the model is held below the required load, so the runs go on past its limit")
         if need is not None:
-            search = _JackSearch(need, _jack_keys(axes), folder, executor)
+            search = _JackSearch(need, axes, folder, executor)
             summary["required"] = {"load_factor": need, "factor": factor, "jacks": search.find(builds, inputs, runs)}
             summary["failed"] += search.failed
     return finish(folder, table, summary | {"rows": shared.records(table)})
@@ -159,6 +160,34 @@ def _jack_keys(axes: Axes) -> tuple[str, ...]:
     return next((keys for keys in axes if keys[0].lower() in JACKS), ())
 
 
+def with_jacks_moved(build: Build, base: Model, keys: Iterable[str], varied: Iterable[str] = ()) -> Model:
+    """The built tower, with each leg's own jack changed by as much as the tower's `keys` have changed from `base`.
+
+    A leg's jack that is among the `varied` keys stays as it is.
+    """
+    model = build()
+    changes: dict[str, float] = {}
+    if not (isinstance(model, Tower) and isinstance(base, Tower)):
+        return model
+    for name in (key.lower().removeprefix("geometry.") for key in keys):
+        change = getattr(model.geometry, name) - getattr(base.geometry, name)
+        own = {f"legs.{leg}.{name}": getattr(values, name) for leg, values in model.legs.items()}
+        changes |= {key: length + change for key, length in own.items() if length is not None}
+    named = {key.lower() for key in varied}
+    return load(model, {key: length for key, length in changes.items() if key.lower() not in named})
+
+
+def _free_to_carry(build: Build, need: float) -> Model:
+    """The built model, without a limit that would hold it below `need`."""
+    model = build()
+    return split_limit(model)[0] if _is_held_below(model, need) else model
+
+
+def _is_held_below(model: Model, need: float) -> bool:
+    limit = split_limit(model)[1]
+    return limit is not None and limit < need
+
+
 def _need(model: Model, axes: Axes, required: Load | None, factor: float) -> float | None:
     if required is None:
         if factor != 1:
@@ -168,19 +197,18 @@ def _need(model: Model, axes: Axes, required: Load | None, factor: float) -> flo
         raise InputError(f"factor: a factor of safety is at least 1 (got {factor})")
     if not _jack_keys(axes):
         raise InputError("required: the search is for the longest jack; give --jacks, or vary one jack")
-    need, (_, limit) = factor * load_factor_of(model, required, "required"), split_limit(model)
+    need = factor * load_factor_of(model, required, "required")
     if need == 0:
         raise InputError("required: should be above zero")
-    if limit is not None and limit < need:
-        raise InputError(f"required: {model.name} is held below that load; remove its max_pressure or max_load_factor")
     return need
 
 
 class _JackSearch:
     """Bisects between the last jack of the sweep that carries `need` and the first that does not."""
 
-    def __init__(self, need: float, keys: tuple[str, ...], folder: Path, executor: Executor) -> None:
-        self._need, self._keys, self._folder, self._executor = need, keys, folder, executor
+    def __init__(self, need: float, axes: Axes, folder: Path, executor: Executor) -> None:
+        self._varied = tuple(key for keys in axes for key in keys)
+        self._need, self._keys, self._folder, self._executor = need, _jack_keys(axes), folder, executor
         self.failed: list[dict[str, Any]] = []
 
     def find(self, builds: list[Build], inputs: pd.DataFrame, runs: list[Run]) -> list[dict[str, Any]]:
@@ -190,16 +218,18 @@ class _JackSearch:
             others = {key: value for key, value in row.items() if key not in self._keys}
             groups.setdefault(fingerprint(others), (others, build, {}))[2][row[self._keys[0]]] = run
         while trials := [(name, jack) for name, (*_, tried) in groups.items() if (jack := self._next_jack(tried))]:
-            jobs = {
-                f"search-{name}-{jack}": Job(partial(load, groups[name][1](), dict.fromkeys(self._keys, jack)), "peak")
-                for name, jack in trials
-            }
+            jobs = {f"search-{name}-{jack}": Job(self._at(groups[name][1](), jack), "peak") for name, jack in trials}
             for (name, jack), run in zip(trials, shared.run_all(jobs, self._folder, self._executor), strict=True):
                 groups[name][2][jack] = run
                 if run.curve is None:
                     reason = f"in the search, at a jack of {jack} mm: {run.scalars['ended_by']}"
                     self.failed.append({"run": None, "status": run.scalars["status"], "reason": reason})
         return [self._answer(others, tried) for others, _, tried in groups.values()]
+
+    def _at(self, model: Model, jack: int) -> Build:
+        return partial(
+            with_jacks_moved, partial(load, model, dict.fromkeys(self._keys, jack)), model, self._keys, self._varied
+        )
 
     def _bracket(self, tried: dict[float, Run]) -> tuple[float | None, float | None]:
         """The longest jack up to which every run carries the load, and the next."""
@@ -222,4 +252,5 @@ class _JackSearch:
             "strength": tried[good].carried if good else None,
             "next_jack": bad,
             "limited_by": "range" if bad is None else "strength" if tried[bad].curve else "failed run",
+            "fell_in_event": bad is not None and tried[bad].fell_in_event,
         }

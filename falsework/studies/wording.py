@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from falsework.running.folder import Study
+from falsework.studies.measure_wording import load_text
 
 Summary = dict[str, Any]
 ROWS_SHOWN = 30
 _SHOWN = 5
+_LEAST_SHARE = 0.01
 
 
 def study_lines(study: Study) -> list[str]:
@@ -53,7 +55,7 @@ def _number(value: Any, digits: int = 3) -> str:
 
 
 def _load(summary: Summary, factor: float) -> str:
-    return f"{factor:.4g} kN/m²" if summary["load_unit"] else f"load factor {factor:.4g}"
+    return load_text(factor, summary["load_unit"])
 
 
 def _interval(ends: Sequence[float | None] | None, form: str = ".3g") -> str:
@@ -81,6 +83,8 @@ def _sweep(summary: Summary) -> Iterator[str]:
             "strength": f"{_number(answer['next_jack'], 6)} mm does not",
             "failed run": f"the run at {_number(answer['next_jack'], 6)} mm failed, so that length is unproven",
         }[answer["limited_by"]]
+        if answer.get("fell_in_event"):
+            why = f"at {_number(answer['next_jack'], 6)} mm the tower falls in an event"
         if longest is None:
             yield f"No jack is shown to carry {need}{where}: {why}."
         else:
@@ -108,36 +112,62 @@ def _montecarlo(summary: Summary) -> Iterator[str]:
                 f"{label}{among}: mean {found['mean']:.4g}{_interval(found['mean_interval'], '.4g')}, standard "
                 f"deviation {_number(found['std'])}, 5 to 95 % from {found['p05']:.4g} to {found['p95']:.4g}."
             )
+    tail = summary.get("tail")
+    if summary["p_failure"] is None and summary["p_failure_interval"]:
+        bound = summary["p_failure_interval"][1]
+        yield f"Under {_applied(summary)}: failure probability at most {bound:.3g}; no estimate."
     if summary["p_failure"] is not None:
         yield (
             f"Under {_applied(summary)}: failure probability {summary['p_failure']:.3g}"
             f"{_interval(summary['p_failure_interval'])}, "
             f"β {_number(summary['beta'])}{_interval(summary['beta_interval'])}."
         )
-        if summary["failed"]:
+        if summary["failed"] or (tail and tail["failed"]):
             least, most = summary["p_failure_with_failed_runs"]
             yield f"That leaves out the failed runs: {least:.3g} if none of them would fall, {most:.3g} if all would."
+    yield from _added(tail)
     if found := summary["F_R"]:
         mean = f"{found['mean']:.3g}{_interval(found['mean_interval'])}"
         yield f"F_R: mean {mean}; some damage with probability {found['p_damage']:.3g}."
-    clear = [row for row in summary["sensitivity"] if abs(row["strength"]) > summary["sensitivity_noise"]]
-    if clear:
+    rows = summary["sensitivity"]
+    if large := [row for row in rows if (row.get("strength_share") or 0) >= _LEAST_SHARE]:
+        listed = ", ".join(f"{row['variable']} {100 * row['strength_share']:.0f} %" for row in large[:_SHOWN])
+        rest = 100 * summary["variance_unexplained"]["strength"]
+        yield f"Shares of the variance of strength (Sobol): {listed}; {rest:.0f} % is not explained."
+    clear = [row for row in rows if abs(row["strength"]) > summary["sensitivity_noise"]]
+    if clear := sorted(clear, key=lambda row: -abs(row["strength"])):
         listed = ", ".join(f"{row['variable']} ({row['strength']:+.2f})" for row in clear[:_SHOWN])
-        yield f"Strength follows most, by rank correlation: {listed}."
+        yield f"Rank correlation with strength (Spearman): {listed}."
+
+
+def _added(tail: Summary | None) -> list[str]:
+    if not (tail and tail["runs"]):
+        return []
+    cov = "" if tail["cov"] is None else f"; the estimate's CoV is {100 * tail['cov']:.1f} %"
+    return [f"{tail['runs']} runs were added in the tail, of at most {tail['budget']}{cov}."]
 
 
 def risk_lines(found: Summary) -> list[str]:
     """The result of `risk`, in words."""
-    totals = f"expected damage {found['expected_damage']:.3g}, expected cost {found['expected_cost']:.4g}"
+    if found["expected_cost"] is None:
+        return [
+            f"{found['name']} under {_applied(found)}: expected cost at most {found['expected_cost_interval'][1]:.4g}, "
+            f"P(collapse) at most {found['p_collapse_interval'][1]:.3g}; no estimate."
+        ]
+    totals = f"expected damage {_number(found['expected_damage'])}, expected cost {found['expected_cost']:.4g}"
+    places = sorted(found["expected_costs"].items(), key=lambda item: -item[1])
+    by_place = [f"  Of that cost: {', '.join(f'{name} {cost:.4g}' for name, cost in places)}."] * (len(places) > 1)
     if found["kind"] == "hazards":
         worst = [f"  {row['risk']:<10.4g} {row['scenario']}" for row in found["scenarios"][:_SHOWN]]
         left = [f"Left out, for want of a probability or a result: {len(found['left_out'])} scenarios."]
-        return [f"{found['name']}: {totals}. The largest risks:", *worst, *left * bool(found["left_out"])]
+        return [f"{found['name']}: {totals}. The largest risks:", *worst, *by_place, *left * bool(found["left_out"])]
     return [
         f"{found['name']} under {_applied(found)}: {totals}{_interval(found['expected_cost_interval'], '.4g')}.",
         f"  P(hazard) {found['p_hazard']:.3g} × P(damage) {found['p_damage']:.3g} × P(collapse, given damage) "
         f"{_number(found['p_collapse_given_damage'])} = {found['p_collapse']:.3g}; "
         f"collapse alone costs {found['expected_cost_of_collapse']:.4g}.",
+        *by_place,
+        *(f"  {line}" for line in _added(found["tail"])),
         *[f"  {found['failed_runs']} failed runs are left out."] * bool(found["failed_runs"]),
     ]
 

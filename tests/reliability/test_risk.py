@@ -6,6 +6,7 @@ import pytest
 
 from falsework.errors import InputError
 from falsework.reliability import indices
+from falsework.reliability.parallel_system import ParallelSystem, assess_parallel
 from falsework.reliability.risk import Action, Event, Risk, assess, combine, damage_event
 from falsework.reliability.struts import IMPERFECTION_FACTORS, buckling_reduction, buckling_resistance
 
@@ -95,3 +96,13 @@ def test_buckling_resistance_runs_from_squash_to_euler():
 def test_bad_input_is_refused(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_charging_the_initial_damage_alone_makes_bakers_two_systems_change_places():
+    def found(cov, **options):
+        return assess_parallel(ParallelSystem(5, cov, direct_cost="initial", **options), samples=1024)
+
+    tied, loose = found(0.3), found(0.3, redistribution=False)
+    assert tied.i_rob == pytest.approx(tied.p_damage / (tied.p_damage + 100 * tied.p_failure))
+    assert tied.i_rob > loose.i_rob == pytest.approx(1 / 21) and found(0.5).i_rob < 1 / 21
+    assert found(0.3, lost=2).risk.direct == 2

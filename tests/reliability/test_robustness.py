@@ -55,7 +55,7 @@ def test_equal_hangers_give_bakers_closed_forms():
 
 
 def test_a_determinate_structure_and_the_reasons_for_what_is_missing():
-    found = column(hangers(1, materials=STEEL), collapse_cost=50, loss_probability=0.1)
+    found = column(hangers(1, materials=STEEL), load_cov=0.3, collapse_cost=50, loss_probability=0.1)
     known = values(found)
     assert found["load"]["mean"] == found["strength"] / 2
     assert (known["RIF"], known["p_collapse_given_loss"], known["beta_R"]) == (0, 1, 0)
@@ -76,10 +76,10 @@ def test_an_elastic_frame_has_no_probabilities():
 
 def test_random_strength_its_interval_and_a_second_load_from_the_same_runs(tmp_path, monkeypatch):
     model = hangers(2, materials=STEEL, random=random_steel(0.1))
-    first = column(model, tmp_path, n=24, load=0.6, lose="AB0")
+    first = column(model, tmp_path, n=24, load=0.8, load_cov=0.3, lose="AB0")
     monkeypatch.setattr(robustness_runs, "analyse", None)
-    second = column(model, tmp_path, n=24, load=0.8, lose="AB0")
-    for found, load in ((first, 0.6), (second, 0.8)):
+    second = column(model, tmp_path, n=24, load=0.9, load_cov=0.3, lose="AB0")
+    for found, load in ((first, 0.8), (second, 0.9)):
         entry, exact = found["values"]["p_collapse"], NormalDist().cdf(-beta(1, load, 0.3, 0.1))
         assert entry["value"] == pytest.approx(exact, rel=0.05)
         assert entry["interval"][0] < exact < entry["interval"][1]
@@ -90,29 +90,30 @@ def test_random_strength_its_interval_and_a_second_load_from_the_same_runs(tmp_p
 
 def test_a_fixed_load_that_nothing_fails_under_is_not_certain_safety():
     model = hangers(2, materials=STEEL, random=random_steel(0.05))
-    found = column(model, n=4, load=0.3, load_cov=0, lose="AB0")["values"]
+    found = column(model, n=4, load=0.3, load_cov=0, lose="AB0", tail_runs=0)["values"]
     assert found["p_collapse"]["interval"] == pytest.approx([0, 1 - 0.025 ** (1 / 4)])
     assert found["I_rob"]["value"] is found["RI"]["value"] is None
 
 
 def test_solver_failures_are_counted_apart(monkeypatch):
-    def weak_steel_fails(model):
+    def weak_steel_fails(model, until):
         if model.materials["steel"].fy < 0.99 * FY:
             raise SolverError("stuck")
         return falsework.analyse(model)
 
     monkeypatch.setattr(robustness_runs, "analyse", weak_steel_fails)
-    found = column(hangers(2, materials=STEEL, random=random_steel(0.1)), n=6, load=0.5, lose="AB0")
+    found = column(hangers(2, materials=STEEL, random=random_steel(0.1)), n=6, load=0.9, load_cov=0.3, lose="AB0")
     assert 0 < found["samples"] == 6 - len(found["failed"]) / 2 < 6
-    assert found["values"]["p_collapse"]["value"] < NormalDist().cdf(-beta(0.99, 0.5, 0.3))
+    assert found["values"]["p_collapse"]["value"] < NormalDist().cdf(-beta(0.99, 0.9, 0.3))
     assert any("left out" in warning for warning in found["warnings"])
 
 
 def test_a_tower_has_every_measure():
     tower = falsework.load("A2", ONE_BAY | {"geometry.bays_x": [1200, 1200]})
-    found = column(tower, n=2, lose=["X2Y1"])
+    nominal = falsework.analyse(tower).summary
+    found = column(tower, n=2, lose=["X2Y1"], load=0.85 * nominal["peak_pressure"], load_cov=0.3)
     assert None not in values(found).values()
-    assert values(found)["I_R"] == pytest.approx(falsework.analyse(tower).summary["I_R"])
+    assert values(found)["I_R"] == pytest.approx(nominal["I_R"])
     assert values(found)["F_R"] >= values(found)["p_collapse"] > 0
 
 

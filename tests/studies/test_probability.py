@@ -14,6 +14,7 @@ from falsework.studies import fragility
 from falsework.studies.curve import Curve
 from falsework.studies.montecarlo import montecarlo
 from falsework.studies.risk import cost_function, net_value, risk
+from falsework.studies.sampled import Sample, Structure
 from tests.studies.support import cli, tower
 
 COST = "0:0,0.01:5000,1:1e6"
@@ -32,8 +33,8 @@ def test_a_lognormal_hanger_has_the_closed_form_beta(tmp_path):
         loads=[{"node": "foot", "force": (0, 0, -25 * math.pi)}],  # 1 N/mm², so the strength is fy
         random={"variables": {"nu": idle, "fy": steel}},
     )
-    summary = montecarlo(model, tmp_path, n=64, sampling="sobol", load=200, load_cov=0.2, workers=1).summary
-    beta = math.log(300 / 200 * math.sqrt(1.04 / 1.01)) / math.sqrt(math.log(1.04 * 1.01))
+    summary = montecarlo(model, tmp_path, n=64, sampling="sobol", load=240, load_cov=0.2, workers=1).summary
+    beta = math.log(300 / 240 * math.sqrt(1.04 / 1.01)) / math.sqrt(math.log(1.04 * 1.01))
     assert summary["beta"] == pytest.approx(beta, abs=0.05)
     assert summary["beta_interval"][0] < beta < summary["beta_interval"][1]
     assert summary["strength"]["mean"] == pytest.approx(300, rel=0.01)
@@ -41,18 +42,28 @@ def test_a_lognormal_hanger_has_the_closed_form_beta(tmp_path):
     assert summary["I_R"] is summary["F_R"] is None
 
 
+def failure_probability(load, strengths, failed=0):
+    runs = [Structure(ramp(strength), {}) for strength in strengths]
+    return fragility.failure_probability(Sample.plain(runs + [None] * failed, load))
+
+
+def test_equal_strengths_have_an_interval_that_holds_their_estimate():
+    found = failure_probability(Variable(mean=7, std=1), [11.0] * 20)
+    assert found["p_failure_interval"][0] <= found["p_failure"] == pytest.approx(stats.norm.sf(4))
+
+
 def test_the_interval_of_the_failure_probability_covers_the_truth():
     load, truth = Variable(mean=7, std=1), stats.norm.cdf(-3 / math.sqrt(2))
     samples = np.random.default_rng(1).normal(10, 1, (30, 300))
-    intervals = [fragility.failure_probability(load, sample, 0)["p_failure_interval"] for sample in samples]
+    intervals = [failure_probability(load, sample)["p_failure_interval"] for sample in samples]
     assert sum(low < truth < high for low, high in intervals) >= 25
 
 
 def test_no_collapse_in_the_sample_is_not_certainty_and_failed_runs_widen_the_answer():
-    found = fragility.failure_probability(1.0, np.full(98, 2.0), failed_runs=2)
+    found = failure_probability(1.0, np.full(98, 2.0), failed=2)
     assert (found["p_failure"], found["beta"]) == (0, None)
     assert found["p_failure_interval"] == pytest.approx([0, 1 - 0.025 ** (1 / 98)])
-    assert found["p_failure_with_failed_runs"] == [0, 0.02]
+    assert found["p_failure_with_failed_runs"] == pytest.approx([0, 0.02])
 
 
 def ramp(strength):
@@ -76,7 +87,7 @@ def test_the_expected_index_under_a_uniform_load():
 
 @pytest.fixture(scope="module")
 def designs(tmp_path_factory):
-    load = 0.9 * falsework.analyse(tower()).summary["peak_pressure"]
+    load = 1.05e-3 * falsework.analyse(tower()).summary["peak_load_factor"]
     models = (tower(), tower(geometry__top_jack=450))
     return [montecarlo(model, tmp_path_factory.mktemp("design"), n=6, load=load, workers=1) for model in models]
 

@@ -83,9 +83,22 @@ def test_an_invalid_point_stops_the_study_before_anything_is_written(tmp_path, o
     assert not (tmp_path / "study").exists()
 
 
-def test_a_surveyed_jack_is_not_swept_in_silence(tmp_path):
-    with pytest.raises(InputError, match="X1Y1"):
-        sweep(tower(legs__X1Y1__top_jack=500), tmp_path, jacks=[100, 200])
+def test_a_surveyed_jack_keeps_its_difference_and_a_limit_does_not_stop_the_search(tmp_path):
+    def surveyed(jack):
+        return tower(geometry={"top_jack": jack, "base_jack": jack}, legs__X1Y1__top_jack=jack + 150)
+
+    strengths = [falsework.analyse(surveyed(jack), "peak").summary["peak_pressure"] for jack in (400, 406, 412)]
+    model = falsework.load(surveyed(300), {"loads.max_pressure": strengths[0] / 2})
+    study = sweep(model, tmp_path, jacks=[400, 412], required=strengths[1], until="peak", workers=1)
+    assert study.table["peak_pressure"].tolist() == pytest.approx(strengths[::2])
+    assert study.summary["required"]["jacks"][0]["strength"] == pytest.approx(1000 * strengths[1])
+    assert {"difference", "limit"} <= set(" ".join(study.summary["warnings"]).split())
+
+
+def test_a_jack_that_falls_in_an_event_is_not_approved(tmp_path):
+    model = tower(actions__accident={"type": "loss", "legs": ["X1Y1", "X2Y1", "X1Y2"], "at_pressure": 0.02})
+    (answer,) = sweep(model, tmp_path, jacks=[200], required=0.01, until="peak", workers=1).summary["required"]["jacks"]
+    assert (answer["longest_jack"], answer["next_jack"], answer["fell_in_event"]) == (None, 200, True)
 
 
 @pytest.mark.parametrize(
