@@ -1,7 +1,7 @@
 """Run the worked examples of docs/studies.md, and rewrite their figures, tables and quoted values.
 
-    python -m docs.examples.regenerate_studies            # 1 000 samples
-    python -m docs.examples.regenerate_studies -n 20 --root trial # a trial, written elsewhere
+python -m docs.examples.regenerate_studies            # 1 000 samples
+python -m docs.examples.regenerate_studies -n 20 --root trial # a trial, written elsewhere
 """
 
 import argparse

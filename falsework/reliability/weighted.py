@@ -22,14 +22,15 @@ class Weights(NamedTuple):
     @classmethod
     def of(cls, crowding: Array, batches: NDArray[np.int_]) -> Self:
         """From how much more densely than nature the batches together sample at each run (the balance heuristic)."""
-        return cls(1 / crowding / (1 / crowding).sum(), batches)
+        return cls(_summing_to_one(1 / crowding, np.ones(len(crowding))), batches)
 
     def mean(self, values: Array) -> float:
         return float(self.shares @ values)
 
     def error(self, values: Array) -> float:
         """The mean's standard error. Batches have fixed sizes, so only the scatter within each counts."""
-        terms = self.shares * (values - self.mean(values))
+        heavy = self.shares**2  # the runs that took up the slack, in making the shares sum to 1
+        terms = self.shares * (values - heavy @ values / heavy.sum())
         if not (scale := np.abs(terms).max()):
             return 0.0
         groups = (terms[self.batches == batch] / scale for batch in np.unique(self.batches))
@@ -61,4 +62,18 @@ class Weights(NamedTuple):
         for batch in np.unique(self.batches):
             size = int((within := self.batches == batch).sum())
             counts[within] = rng.multinomial(size, np.full(size, 1 / size))
-        return counts * self.shares / (counts @ self.shares)
+        return _summing_to_one(self.shares, counts)
+
+
+def _summing_to_one(shares: Array, counts: Array) -> Array:
+    """`counts` times `shares`, with the heavy shares changed to make a sum of 1.
+
+    Scaling them all alike would pass the noise of a small plain sample on to the tail.
+    """
+    sizes, tilt = shares / shares[counts > 0].max() * (counts > 0), 0.0
+    for _ in range(50):  # Newton's method on the logarithm of the sum, which is convex
+        tilted = counts * shares * np.exp(tilt * sizes)
+        if abs((total := tilted.sum()) - 1) < 1e-12:
+            break
+        tilt -= math.log(total) * total / (tilted @ sizes)
+    return tilted / total

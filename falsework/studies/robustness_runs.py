@@ -36,7 +36,10 @@ def _standing(model: Model) -> ElasticFrame | None:
     """The structure that the model's events leave, unless it is a mechanism."""
     if not (frame := after_events(model.to_frame())).members:
         return None
-    elastic = ElasticFrame(frame)
+    # The forkhead of a lost leg hangs from the deck, free to turn. That is no mechanism of the structure.
+    joined = {node for member in frame.members for node in member.nodes}
+    supports = tuple(row for row in frame.supports if row.node in joined or not row.bearing)
+    elastic = ElasticFrame(frame.model_copy(update={"supports": supports}))
     try:
         elastic.respond(elastic.loading, elastic.parts.root)
     except MechanismError:

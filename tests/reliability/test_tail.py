@@ -11,7 +11,7 @@ from falsework.reliability.tail import plain_suffices
 from falsework.reliability.tail_modes import Mixture, Plane, cliff_between, mode_of
 from falsework.reliability.variables import RandomVector, Variable
 from falsework.reliability.weighted import Weights
-from validation.tail_coverage import PROBLEMS, lognormal
+from validation.tail_coverage import PROBLEMS, chain, lognormal
 
 
 @pytest.mark.parametrize("name", PROBLEMS)
@@ -29,6 +29,15 @@ def test_the_exact_values_are_those_of_the_closed_forms():
         math.log(1.0025 * product)
     )
     assert PROBLEMS["one bar"].exact == pytest.approx(stats.norm.sf(beta), rel=1e-6)
+
+
+@pytest.mark.parametrize("n", [2, 20])
+def test_a_small_plain_sample_passes_no_noise_on_to_the_tail(n):
+    problem = chain([[lognormal(25, 0.1)]], lognormal(15, 0.1))
+    tail = problem.sample(seed=0, n=n)
+    assert tail.ended_by == "converged" and tail.runs < 300
+    assert tail.weights().shares.sum() == pytest.approx(1)
+    assert tail.weights().mean(tail.chances(problem.load)) == pytest.approx(problem.exact, rel=0.1)
 
 
 def test_no_more_runs_are_made_than_the_budget_allows():

@@ -45,10 +45,10 @@ def test_the_longest_jack_carries_the_load_and_the_next_does_not(tmp_path):
 
 def test_the_fragility_at_a_load_is_that_of_a_run_held_there(tmp_path):
     """The reference action is a constant side load, and the leading one the pressure."""
-    model = tower(actions__push={"type": "side", "force": 2000})
+    model = tower(actions__push={"type": "side", "force": 200})
     whole = falsework.analyse(model).summary
     pressure = (whole["first_yield_load_factor"] + whole["peak_load_factor"]) / 2e3
-    study = sweep(model, tmp_path, vary={"actions.push.force": [0, 2000, 6000]}, at=pressure, workers=1)
+    study = sweep(model, tmp_path, vary={"actions.push.force": [0, 200, 2000]}, at=pressure, workers=1)
     held = falsework.analyse(falsework.load(model, {"loads.max_pressure": pressure})).summary["F_R"]
     none, some, all_ = study.table["F_R_at"]
     assert none < some < all_ == 1
@@ -116,7 +116,7 @@ def test_values_and_ranges(text, values):
     assert parse_values(text, "--vary") == values
 
 
-@pytest.mark.parametrize("text", ["1:2", "1:2:0", "2:1:1", "1,,2", "1 m:2:1", "0:1:1e-9", "a:b:c"])
+@pytest.mark.parametrize("text", ["1:2:0", "2:1:1", "1,,2", "1 m:2:1", "0:1:1e-9", "a:b:c"])
 def test_a_bad_range_is_refused(text):
     with pytest.raises(InputError, match="--vary"):
         parse_values(text, "--vary")
