@@ -15,7 +15,7 @@ from falsework.results.forces import ForceLog
 from falsework.results.free_body import OVERTURNING
 from falsework.results.recorder import Recorder
 from falsework.results.result import Result
-from falsework.results.summary import Ending, summarise
+from falsework.results.summary import DECK_FAILURE, Ending, summarise
 from falsework.results.wording import AT_RESISTANCE
 from falsework.solver.linear import Buckling, LinearModel
 from falsework.solver.stepper import Stepper
@@ -156,6 +156,8 @@ class _Judge:
         status = "collapsed" if self._to_collapse or (recorder.levels.has_capacity and control.has_target) else "peak"
         if not recorder.chain.order and (escape := recorder.body.escape(recorder.damage)):
             return Ending(status, escape)
+        if any(cause == "rupture" and recorder.parts.types[part] == "deck" for part, cause, _ in stepper.breaks):
+            return Ending(status, DECK_FAILURE)
         if recorder.levels.has_capacity:
             if recorder.chain.complete:
                 return Ending(status, "unavoidable collapse")

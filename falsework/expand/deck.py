@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from falsework.expand.deck_grid import Array, deck_grid, nearest
+from falsework.expand.deck_grid import Array, Shares, Span, deck_grid, nearest
 from falsework.expand.parts import Tables
+from falsework.model.deck import DeckBeams
 from falsework.model.frame import Dof, Member, Node, Support
 from falsework.model.joints import Joint
 from falsework.model.sections import Material, Section
@@ -18,7 +21,17 @@ Spot = tuple[int, int]
 
 USUAL_THICKNESS = 100.0  # mm, for the stiffness of a deck that is given none
 _BEAM_TORSION = 0.01  # GJ over EI of a primary or secondary; assumed, for an open section
+_CHECKED_DIVISIONS = 4  # so that a patch's largest moment is found
+_SLIVER = 1e-9  # mm
 _LEAST_MASS = 1e-7  # kg/mm²: even a weightless deck needs some inertia once it lifts
+
+
+class Strip(NamedTuple):
+    """A secondary takes the pressure on a `width` of deck, `over` these shares of its length."""
+
+    member: str
+    width: float
+    over: Span
 
 
 class Grillage:
@@ -70,7 +83,7 @@ class Grillage:
             along, across = self.grid[axis], self.grid[1 - axis]
             lines = [line for line in range(len(across.at)) if self._runs(axis, line)]
             widths = across.widths_of(lines)
-            splices = self._splices(axis)
+            splices, beams = self._splices(axis), self._beams(axis)
             for number, line in enumerate(lines, start=1):
                 for cell, length in enumerate(np.diff(along.at).tolist()):
                     sizes = self._sizes(axis, float(widths[line]), length)
@@ -88,11 +101,49 @@ class Grillage:
                         role="deck",
                         level=0,
                         ends=("splice" if cell in splices else "rigid", "rigid"),
-                        divisions=1,
+                        divisions=_CHECKED_DIVISIONS if axis != self._along and self._checks_secondaries else 1,
+                        moment_resistance=beams and beams.moment_resistance,
+                        shear_resistance=beams and beams.shear_resistance,
                     )
 
     def _kind(self, axis: int) -> str:
         return f"plate-{'xy'[axis]}" if self._along is None else "primary" if axis == self._along else "secondary"
+
+    def _beams(self, axis: int) -> DeckBeams | None:
+        return self._deck.primaries if axis == self._along else self._deck.secondaries
+
+    @property
+    def _checks_secondaries(self) -> bool:
+        beams = self._deck.secondaries
+        return bool(beams and (beams.moment_resistance or beams.shear_resistance))
+
+    def spread(self, x: Span | None, y: Span | None) -> tuple[Shares, list[Strip]]:
+        """A unit pressure on a rectangle, as loads at the nodes and loads along the secondaries."""
+        shares = self.grid.shares(x, y)
+        if self._along is None:
+            return shares, []
+        spans = [x, y]
+        along, across = self.grid[self._along], self.grid[1 - self._along]
+        widths = along.integrals(along.clip(spans[self._along]))[0][along.loaded].tolist()
+        start, end = across.clip(spans[1 - self._along])
+        strips = [
+            Strip(f"secondary-{number}-{cell}", width, tuple(np.clip((np.array([start, end]) - a) / (b - a), 0, 1)))
+            for cell, (a, b) in enumerate(pairwise(across.at.tolist()), start=1)
+            if min(end, b) - max(start, a) > _SLIVER
+            for number, width in enumerate(widths, start=1)
+            if width
+        ]
+        # Only what lies on an overhang too short for a beam of its own is left at the nodes.
+        spans[1 - self._along] = tuple(np.clip((start, end), across.at[0], across.at[-1]))
+        taken = self.grid.shares(*spans)
+        rest = ((whole - part).round(6) for whole, part in zip(shares[:3], taken[:3], strict=True))
+        return Shares(*rest, shares.lever), [row._replace(width=row.width * self._plan_share) for row in strips]
+
+    @property
+    def _plan_share(self) -> float:
+        """A secondary's length in plan, over its length on the slope."""
+        chord = self.places[(1, 0) if self._along else (0, 1)] - self.places[0, 0]
+        return float(np.hypot(*chord[:2]) / np.linalg.norm(chord))
 
     def _splices(self, axis: int) -> list[int]:
         primaries = self._deck.primaries
@@ -101,7 +152,7 @@ class Grillage:
     def _sizes(self, axis: int, width: float, length: float) -> tuple[float, ...]:
         """A, Iy, Iz and J. In plan every deck is a sheet, as stiff in shear as along its beams."""
         deck, thickness = self._deck, self._deck.thickness or USUAL_THICKNESS
-        area, beams = thickness * width, deck.primaries if axis == self._along else deck.secondaries
+        area, beams = thickness * width, self._beams(axis)
         bending = beams.EI / deck.E if beams else area * thickness**2 / 12
         sizes = area, bending, area * length**2 / 12, 2 * bending * (_BEAM_TORSION if beams else 1.0)
         return tuple(float(f"{size:.12g}") for size in sizes)

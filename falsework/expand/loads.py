@@ -1,14 +1,14 @@
 """A tower's pressures, wind, side loads and settlements, as a frame's."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
 
 from falsework.errors import InputError
 from falsework.expand.deck import Grillage
-from falsework.expand.deck_grid import Array, Shares, Span
+from falsework.expand.deck_grid import Array, Span
 from falsework.expand.pour import Placing, telling_fronts
 from falsework.model.actions import UNIT_PRESSURE, BaseSettlement, Pour, Pressure, SideLoad, Sudden, Wind
 from falsework.model.frame import Load, Member, MemberLoad, Settlement
@@ -25,18 +25,18 @@ def plan_vector(size: float, direction: float) -> tuple[float, float, float]:
     return size * round(math.cos(direction), 12), size * round(math.sin(direction), 12), 0.0
 
 
-def deck_loads(tower: Tower, deck: Grillage) -> Iterator[Load]:
-    """Everything that acts on the deck, at its nodes."""
+def deck_loads(tower: Tower, deck: Grillage) -> Iterator[Load | MemberLoad]:
+    """Everything that acts on the deck: at its nodes, and along its secondaries."""
     sides = [action for action in tower.actions.values() if isinstance(action, SideLoad)]
     notional = sum((np.array(plan_vector(side.share or 0.0, side.direction)) for side in sides), np.zeros(3))
     if tower.loads.self_weight:
-        yield from _at_nodes(deck, _own_weight(deck), constant=True)
+        yield from _own_weight(deck)
     if tower.pressure_leads:
-        yield from _at_nodes(deck, UNIT_PRESSURE * _pressing(deck.whole, notional))
+        yield from _pressing(deck, [(UNIT_PRESSURE, None, None)], notional)
     for name, action in tower.actions.items():
         if isinstance(action, Pressure):
-            patch = _pressing(_patch(tower, name, action, deck), notional)
-            yield from _at_nodes(deck, action.pressure * patch, not action.leading)
+            _require_some_deck(tower, name, action, deck)
+            yield from _pressing(deck, [(action.pressure, action.x, action.y)], notional, not action.leading)
         elif isinstance(action, Pour):
             yield from _pour(tower, name, action, deck, notional)
         elif isinstance(action, Wind):
@@ -56,18 +56,31 @@ def _at_nodes(deck: Grillage, values: Array, constant: bool = False, between: Sp
         yield Load(node=deck.names[i, j], force=row[:3], moment=row[3:], constant=constant, between=between)
 
 
-def _pressing(shares: Shares, notional: Array) -> Array:
-    """The six loads at each node from a unit pressure, with the side load that follows it."""
-    sideways = shares.lever[:, :, None] * notional[:2]
-    return np.dstack([sideways, -shares.force, shares.moment_x, shares.moment_y, np.zeros_like(shares.force)])
+def _pressing(
+    deck: Grillage,
+    patches: Iterable[tuple[float, Span | None, Span | None]],
+    notional: Array,
+    constant: bool = False,
+    between: Span | None = None,
+    lifting: Array | float = 0.0,
+) -> Iterator[Load | MemberLoad]:
+    """Pressures on rectangles, with the side load that follows them, and a force `lifting` each node."""
+    values = np.zeros((*deck.masses.shape, 6))
+    for pressure, x, y in patches:
+        shares, strips = deck.spread(x, y)
+        values[:, :, :2] += pressure * shares.lever[:, :, None] * notional[:2]
+        values[:, :, 2:5] += pressure * np.dstack([-shares.force, shares.moment_x, shares.moment_y])
+        for member, width, over in strips if pressure else ():
+            force = (0.0, 0.0, -pressure * width)
+            yield MemberLoad(member=member, force=force, over=over, constant=constant, between=between)
+    values[:, :, 2] += lifting
+    yield from _at_nodes(deck, values.round(9), constant, between)
 
 
-def _own_weight(deck: Grillage) -> Array:
+def _own_weight(deck: Grillage) -> Iterator[Load | MemberLoad]:
     """What turns the weight of the nodes' masses into that of an even deck."""
     weight = GRAVITY * TONNES_PER_KG
-    values = deck.areal_mass * weight * _pressing(deck.whole, np.zeros(3))
-    values[:, :, 2] += deck.masses * weight
-    return values.round(9)
+    return _pressing(deck, [(deck.areal_mass * weight, None, None)], np.zeros(3), True, lifting=deck.masses * weight)
 
 
 def _pushing(deck: Grillage, push: tuple[float, float, float], height: float) -> Array:
@@ -82,28 +95,23 @@ def _pushing(deck: Grillage, push: tuple[float, float, float], height: float) ->
     return values
 
 
-def _patch(tower: Tower, name: str, action: Pressure, deck: Grillage) -> Shares:
-    shares = deck.grid.shares(action.x, action.y)
-    if not shares.lever.any():
+def _require_some_deck(tower: Tower, name: str, action: Pressure, deck: Grillage) -> None:
+    if not deck.grid.shares(action.x, action.y).lever.any():
         (west, east), (south, north) = deck.grid.x.edges, deck.grid.y.edges
         raise InputError(
             f"{tower.name}: actions.{name}: the patch misses the deck; give x = [from, to] within "
             f"{west + 0:g} to {east:g} mm, and y within {south + 0:g} to {north:g} mm, or widen deck.overhang"
         )
-    return shares
 
 
-def _pour(tower: Tower, name: str, action: Pour, deck: Grillage, notional: Array) -> Iterator[Load]:
+def _pour(tower: Tower, name: str, action: Pour, deck: Grillage, notional: Array) -> Iterator[Load | MemberLoad]:
     placing = Placing(tower, action, name, deck.grid)
 
-    def filled(first: float, last: float) -> Array:
-        patches = (
-            row.pressure * _pressing(deck.grid.shares(row.x, row.y), notional) for row in placing.added(first, last)
-        )
-        return sum(patches, np.zeros((*deck.masses.shape, 6)))
+    def filled(first: float, last: float, share: float) -> list[tuple[float, Span, Span]]:
+        return [(row.pressure / share, row.x, row.y) for row in placing.added(first, last)]
 
     if not action.leading:
-        yield from _at_nodes(deck, filled(0.0, action.reach), constant=True)
+        yield from _pressing(deck, filled(0.0, action.reach, 1.0), notional, constant=True)
         return
     # A strip ends wherever the front waits or is looked at, so that the load is exact there.
     waits = [other.at for other in tower.actions.values() if isinstance(other, Sudden)]
@@ -112,7 +120,7 @@ def _pour(tower: Tower, name: str, action: Pour, deck: Grillage, notional: Array
     even = [front for front in placing.even_fronts() if min(abs(front - wait) for wait in waits) > _APART or not front]
     fronts = np.unique(np.minimum([*even, *waits, action.reach], action.reach)).tolist()
     for first, last in pairwise(fronts):
-        yield from _at_nodes(deck, filled(first, last) / (last - first), between=(first, last))
+        yield from _pressing(deck, filled(first, last, last - first), notional, between=(first, last))
 
 
 def wind_on_members(tower: Tower, members: Sequence[Member], places: Places) -> Iterator[MemberLoad]:

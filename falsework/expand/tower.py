@@ -50,6 +50,7 @@ def expand(tower: Tower) -> Frame:
     fitted = {member.id for member in members}
     held = [link for link in held if link.member.id in fitted]
     deck_members = tuple(deck.members(tables))
+    on_deck = list(deck_loads(tower, deck))
     analysis = tower.analysis
     if tower.loads.max_pressure is not None:
         analysis = analysis.model_copy(update={"max_load_factor": tower.loads.max_pressure / UNIT_PRESSURE})
@@ -60,8 +61,11 @@ def expand(tower: Tower) -> Frame:
         nodes=(*nodes, *deck.nodes(), *(link.node for link in held)),
         members=(*members, *deck_members),
         supports=(*supports, *deck.restraints(), *(link.support for link in held)),
-        loads=(*deck_loads(tower, deck), *_kentledge_loads(tower)),
-        member_loads=tuple(wind_on_members(tower, [row for row in members if row.id in steelwork], places)),
+        loads=(*(row for row in on_deck if isinstance(row, Load)), *_kentledge_loads(tower)),
+        member_loads=(
+            *wind_on_members(tower, [row for row in members if row.id in steelwork], places),
+            *(row for row in on_deck if not isinstance(row, Load)),
+        ),
         settlements=tower_settlements(tower, fitted),
         events=tower_events(tower, members),
         monitor=Monitor(node=node_name(_busiest_leg(deck), 1), dof="uz"),

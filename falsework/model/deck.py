@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from falsework.model.base import ANY_CASE, Table
 from falsework.model.joints import Seat
-from falsework.model.units import NOT_NEGATIVE, POSITIVE, Density, Length, Stress, convert
+from falsework.model.units import NOT_NEGATIVE, POSITIVE, Density, Force, Length, Moment, Stress, convert
 
 FlexuralRigidity = Annotated[float, BeforeValidator(partial(convert, unit="N*mm2"), json_schema_input_type=float | str)]
 Reach = Annotated[Length, Field(ge=0, le=10_000)]
@@ -20,6 +20,9 @@ def _one_or_four(value: Any) -> str:
 class DeckBeams(Table):
     EI: Annotated[FlexuralRigidity, POSITIVE]
     """Of one beam; of both, where they lie in pairs."""
+    moment_resistance: Annotated[Moment, POSITIVE] | None = None
+    shear_resistance: Annotated[Force, POSITIVE] | None = None
+    """The run ends where a beam reaches a resistance that is given. With none, the beams never break."""
 
 
 class Primaries(DeckBeams):

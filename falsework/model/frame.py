@@ -57,6 +57,10 @@ class Member(Table):
     up: tuple[Ratio, Ratio, Ratio] | None = None
     divisions: Annotated[int, Field(ge=1, le=256)] | None = None
     """Elements along the member, before `analysis.refine`; chosen by the solver if absent."""
+    moment_resistance: Annotated[Moment, POSITIVE] | None = None
+    """About local y. A beam of an elastic material breaks as it reaches this."""
+    shear_resistance: Annotated[Force, POSITIVE] | None = None
+    """Along local z; likewise."""
 
 
 class Springs(Table):
@@ -251,6 +255,9 @@ class Frame(Table):
             raise ValueError(f"{where}.bow: over a quarter of the length; model a curve as several members")
         if member.tension_only and member.type != "bar":
             raise ValueError(f'{where}.tension_only: only a bar can go slack; add type = "bar"')
+        is_elastic_beam = member.type == "beam" and not self.materials[self.sections[member.section].material].fy
+        if (member.moment_resistance or member.shear_resistance) and not is_elastic_beam:
+            raise ValueError(f"{where}: only a beam of a material without fy takes a stated resistance; remove one")
         if member.up:
             along = sum(u * (b - a) for u, a, b in zip(member.up, first, second, strict=True))
             if abs(along) >= (1 - 1e-9) * length * math.hypot(*member.up):

@@ -19,6 +19,7 @@ from falsework.results.governing import governing_part
 from falsework.results.recorder import Recorder
 from falsework.results.wording import AT_RESISTANCE
 
+DECK_FAILURE = "a deck beam's failure"
 _BALANCE_LIMIT = 0.01
 _DECK_BEND = 0.1  # rad
 _STILL = 1e-5  # kinetic energy over external work
@@ -149,6 +150,8 @@ def _damage(recorder: Recorder, arrays: dict[str, Any], ending: Ending) -> dict[
         # No level was left to arrest the first fall. If none fell, the tower was lost once the load stopped rising.
         fell = np.flatnonzero((collapse.demand >= arrays["levels/capacity"]).any(axis=1))
         position, found["arrested_at"] = float(fell[0] if len(fell) else arrays["load_factor"].argmax()), None
+    if ending.reason == DECK_FAILURE and position is None:
+        position, found["arrested_at"] = float(steps[-1]), None  # the concrete falls, and nothing after is modelled
     if rules.damage_limit and damage[-1] >= rules.damage_limit:
         at_limit = float(np.interp(rules.damage_limit, damage[-2:], steps[-2:]))
         position = at_limit if position is None else min(position, at_limit)

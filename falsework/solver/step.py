@@ -17,6 +17,7 @@ from falsework.solver.inner import apply_inner, imposed_movement, inner_work
 from falsework.solver.integrator import Integrator
 from falsework.solver.loading import LoadControl, Loading
 from falsework.solver.newton import Equations, Verdict, equilibrate
+from falsework.solver.resistance import ResistanceGauge
 from falsework.solver.rupture import RuptureGauge
 from falsework.solver.softening import Softening
 from falsework.solver.structure import Structure
@@ -60,6 +61,7 @@ class Motion:
         self.iterations = 0
         self._path = Integrator(structure.free.shape)  # of the static steps, to predict the next
         self._gauge, self._softening = RuptureGauge(mesh), Softening(mesh)
+        self._resistances = ResistanceGauge(mesh)
         self._disturbance: Floats | None = None
         self._mass, self._ground = structure.mass, structure.ground
         self._inertia_force = self._inertia = np.zeros_like(self.load)
@@ -134,6 +136,7 @@ class Motion:
         inertia_force = mass * acceleration
         energies = self._energies(load, mass, increment, velocity, inertia_force)
         lag = 0.0
+        self._resistances.measure(structure.trial, self.mesh.actions.amplitudes(loading.constant, loading.factor))
         if energies.plastic > 0:
             self._gauge.measure(structure.trial)
             if static and (excess := self._softening.excess_work(structure.committed, structure.trial)):

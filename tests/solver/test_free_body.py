@@ -82,11 +82,18 @@ def test_wind_is_spread_along_each_tube_that_it_meets():
     assert "ledger-X1Y1-X1Y2-L2" not in spread
 
 
+ON_STIFF_LEGS = {
+    **dict.fromkeys(("materials.standard.E", "materials.jack.E"), 2e7),
+    "deck": PLAIN["deck"] | {"seat": {"stiffness": 1e7}},
+    "deck.primaries": {"EI": 1e11},
+    "deck.secondaries": {"EI": 1e11, "spacing": 100},
+    "joints.forkhead.bend": "free",
+}
+
+
 def heads(changes):
     """The load on each head of line Y1, from a pressure of 1 kN/m² on legs that hardly give."""
-    stiff = {"materials.standard.E": 2e7, "materials.jack.E": 2e7, "deck.seat.stiffness": 1e7}
-    beams = {"deck.primaries": {"EI": 1e11}, "deck.secondaries": {"EI": 1e11, "spacing": 100}}
-    result = run(stiff | beams | {"joints.forkhead.bend": "free", "loads.max_pressure": 1e-3} | changes)
+    result = run(ON_STIFF_LEGS | {"loads.max_pressure": 1e-3} | changes)
     nodes = result.arrays["supports/node"].tolist()
     return [result.arrays["supports/contact"][-1, nodes.index(f"X{i}Y1-L1"), 2] for i in (1, 2, 3)]
 
@@ -104,6 +111,22 @@ def test_a_splice_makes_the_primaries_determinate():
     last = (w * 1200**2 / 2 - (first + w * 1200) * 300) / 900
     found = heads({"deck.primaries.splices": [1000]})
     assert found == pytest.approx([first, w * 2200 - first - last, last], rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("beams", "key", "at_unit_pressure"),
+    [
+        ("primaries", "moment_resistance", 0.85 * (1300**3 + 900**3) / (8 * 2200)),
+        ("primaries", "shear_resistance", 0.85 * (1300 / 2 - 50 + (1300**3 + 900**3) / (8 * 2200) / 1300)),
+        ("secondaries", "moment_resistance", 0.1 * 1700**2 / 8),
+        ("secondaries", "shear_resistance", 0.1 * 1700 / 2),
+    ],
+)
+def test_a_deck_beam_fails_at_its_stated_resistance(beams, key, at_unit_pressure):
+    summary = run(ON_STIFF_LEGS | {f"deck.{beams}.{key}": 3 * at_unit_pressure}).summary
+    assert (summary["status"], summary["ended_by"]) == ("collapsed", "a deck beam's failure")
+    assert summary["peak_load_factor"] == pytest.approx(3, rel=0.015)
+    assert summary["governing"].startswith(beams[:-3])
 
 
 def pushed(direction, changes=None):
