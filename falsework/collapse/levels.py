@@ -7,8 +7,34 @@ from falsework.collapse.floors import Floors
 from falsework.kernels.layout import RIGID, Floats, Integers
 from falsework.mesh.build import Mesh
 from falsework.mesh.parts import Parts
+from falsework.model.frame import Frame
 from falsework.model.interaction import interaction
 from falsework.solver.structure import Structure
+
+
+class _Hinges:
+    """Members of these sections, each as a three-hinge mechanism. One that cannot yield and rupture has no capacity."""
+
+    def __init__(self, frame: Frame, sections: list[str]) -> None:
+        self._constants = np.repeat([[0.0], [0.0], [0.0], [0.0], [1.0]], len(sections), axis=1)
+        self._reduced = []
+        for name in sorted(set(sections)):
+            section, rows = frame.sections[name], np.flatnonzero(np.array(sections) == name)
+            steel = frame.materials[section.material]
+            if not (steel.fy and steel.eps_u):
+                continue
+            area, modulus = section.properties[0], min(section.properties[1:3]) / (section.least_depth / 2)
+            hardening = frame.collapse.hardening * steel.hardening * steel.E * modulus
+            own = section.plastic_modulus * steel.fy, steel.eps_u, steel.fy / steel.E, hardening, steel.E * area
+            self._constants[:, rows] = np.array(own)[:, None]
+            if frame.collapse.moment == "interaction":
+                self._reduced.append((rows, area * steel.fy, interaction(section)))
+
+    def capacity(self, axial_force: Floats) -> Floats:
+        moment, eps_u, eps_y, hardening, EA = self._constants.copy()
+        for rows, squash_load, curve in self._reduced:
+            moment[rows] *= np.interp(np.abs(axial_force[rows]) / squash_load, *curve)
+        return column_capacity(moment, eps_u, eps_y, axial_force / EA, hardening)
 
 
 class Levels:
@@ -19,13 +45,9 @@ class Levels:
         self.floors = Floors(mesh, parts)
         self._columns = parts.columns[parts.levels[parts.columns] > 0]
         self._section = np.array([member.section for member in frame.members])
-        self._groups = [
-            (name, self._columns[self._section[self._columns] == name])
-            for name in sorted(set(self._section[self._columns].tolist()))
-        ]
-        self.has_capacity = bool(self._groups) and all(
-            frame.materials[frame.sections[name].material].eps_u for name, _ in self._groups
-        )
+        self._hinges = _Hinges(frame, self._section[self._columns].tolist())
+        used = (frame.sections[name] for name in set(self._section[self._columns].tolist()))
+        self.has_capacity = bool(len(self._columns)) and all(frame.materials[row.material].eps_u for row in used)
         rise, counted = np.zeros(mesh.part_count), np.zeros(mesh.part_count)
         ends = np.array([mesh.chains[part][[0, -1]] for part in self._columns], int).reshape(-1, 2)
         rise[self._columns], counted[self._columns] = np.ptp(mesh.points[ends, 2], axis=1), 1.0
@@ -61,19 +83,6 @@ class Levels:
         """The downward load on each level and all above it."""
         return np.maximum(np.cumsum(np.bincount(self.node_level, -load[:, 2], len(self.heights) + 1))[1:], 0.0)
 
-    def _member_capacity(self, name: str, axial_force: Floats) -> Floats:
-        frame = self._mesh.frame
-        section = frame.sections[name]
-        steel = frame.materials[section.material]
-        if not (steel.fy and steel.eps_u):
-            return np.zeros(len(axial_force))
-        area, moment = section.properties[0], np.full(len(axial_force), section.plastic_modulus * steel.fy)
-        if frame.collapse.moment == "interaction":
-            moment = moment * np.interp(np.abs(axial_force) / (area * steel.fy), *interaction(section))
-        modulus = min(section.properties[1:3]) / (section.least_depth / 2)
-        hardening = frame.collapse.hardening * steel.hardening * steel.E * modulus
-        return column_capacity(moment, steel.eps_u, steel.fy / steel.E, axial_force / (steel.E * area), hardening)
-
     def capacity(self, axial_force: Floats, standing: Floats) -> Floats:
         """Each level's, from each part's axial force and whether it stands: the lesser of its two mechanisms.
 
@@ -86,8 +95,7 @@ class Levels:
     def _by_columns(self, axial_force: Floats, standing: Floats) -> Floats:
         """Eq. 10."""
         own = np.zeros(len(standing))
-        for name, columns in self._groups:
-            own[columns] = self._member_capacity(name, axial_force[columns])
+        own[self._columns] = self._hinges.capacity(axial_force[self._columns])
         return self._parts.by_level(own * standing)[1:]
 
     def collapse_energy(self) -> float | None:
@@ -97,7 +105,8 @@ class Levels:
             return None
         if mesh.frame.collapse.collapse_energy == "levels":
             return float(self._by_columns(np.zeros(mesh.part_count), np.ones(mesh.part_count)).sum())
-        bent = sum(self._member_capacity(name, np.zeros(1))[0] for name in self._section[np.unique(mesh.beams.part)])
+        names = self._section[np.unique(mesh.beams.part)].tolist()
+        bent = _Hinges(mesh.frame, names).capacity(np.zeros(len(names))).sum()
         to_break = np.zeros(len(mesh.curves) + 1)
         to_break[:RIGID] = [curve.energy_at_failure for curve in mesh.curves]
         # Each bar, joint and support breaks once, in the way that takes the most energy.

@@ -1,6 +1,7 @@
 """Frame to mesh."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -56,7 +57,7 @@ class Mesh:
     def part_count(self) -> int:
         return len(self.frame.members) + len(self.frame.supports)
 
-    @property
+    @cached_property
     def size(self) -> float:
         """The longest side of the box around the structure."""
         return float(np.ptp(self.points, axis=0).max())

@@ -121,7 +121,7 @@ def _plan(starts: Integers, rows: Integers) -> tuple[Records, Records, Integers]
 
 
 def _tasks(parent: list[int], work: list[float]) -> Integers:
-    """Runs of small subtrees, then each panel above them, the furthest from the root first."""
+    """Runs of small subtrees, then short runs of the panels above them, the furthest from the root first."""
     count, total = len(work), sum(work)
     if total < 10 * _TASK:
         return np.array([[0, count]])
@@ -137,7 +137,9 @@ def _tasks(parent: list[int], work: list[float]) -> Integers:
     while end:
         start, held = end - 1, work[end - 1]
         if below[start] > grain:
-            tasks.append((1, -to_root[start], start, end))
+            while held < _TASK and start and parent[start - 1] == start and below[start - 1] > grain:
+                start, held = start - 1, held + work[start - 1]
+            tasks.append((1, -to_root[end - 1], start, end))
         else:
             start, held = end, 0.0
             while start and held + below[start - 1] <= grain:

@@ -43,8 +43,10 @@ def unjoined_parts(frame: Frame) -> Iterator[Doubt]:
 
 def _pairs_within(points: Floats, radius: float) -> Integers | None:
     if len(points) <= _FEW_POINTS:
-        squares = sum(np.subtract.outer(axis, axis) ** 2 for axis in points.T)
-        return np.argwhere(np.triu(squares <= radius**2, 1))
+        centred = points - points.mean(axis=0)
+        halves = (centred**2).sum(axis=1) / 2 - radius**2 / 4
+        first, second = np.divmod(np.flatnonzero(centred @ centred.T.copy() - halves >= halves[:, None]), len(points))
+        return np.column_stack([first, second])[first < second]
     from scipy.spatial import KDTree
 
     tree = KDTree(points)

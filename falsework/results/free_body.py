@@ -53,7 +53,7 @@ class FreeBody:
         self.deck_bend.append(float(np.ptp(slopes, axis=0).max()) if len(slopes) else 0.0)
         forces = self._outside - stepper.dynamic_force * free
         forces[self._nodes] += state.supports["reaction"]
-        sizes = np.abs(forces).sum(axis=0)
+        sizes = column_sums(np.abs(forces))
         self._largest = max(self._largest, (sizes[:3].sum() + sizes[3:].sum() / self._radius) / 2)
         force, moment = _resultant(self._places + state.displacement, forces)
         return {
@@ -103,8 +103,13 @@ class FreeBody:
         return bool(moment[0] * slope[1] - moment[1] * slope[0] > 0)
 
 
+def column_sums(rows: Floats) -> Floats:
+    """As ``rows.sum(axis=0)``, which is ten times slower on narrow rows."""
+    return np.ones(len(rows)) @ rows
+
+
 def _resultant(places: Floats, loads: Floats) -> tuple[Floats, Floats]:
-    total, products = loads.sum(axis=0), places.T @ loads[:, :3]
+    total, products = column_sums(loads), places.T @ loads[:, :3]
     return total[:3], total[3:] + (products - products.T)[[1, 2, 0], [2, 0, 1]]
 
 

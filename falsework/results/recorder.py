@@ -11,7 +11,7 @@ from falsework.collapse.hinges import HingeFinder
 from falsework.collapse.levels import Levels
 from falsework.mesh.parts import Parts
 from falsework.model.frame import DOFS
-from falsework.results.free_body import FreeBody
+from falsework.results.free_body import FreeBody, column_sums
 from falsework.results.schema import BALANCE
 from falsework.results.shapes import Shapes
 from falsework.results.spool import Spool
@@ -85,7 +85,7 @@ class Recorder:
         row: dict[str, Any] = {
             "time": now.time,
             "load_factor": now.factor,
-            "total_load": np.linalg.norm(load[:, :3].sum(axis=0) - now.constant * self._weight_pattern),
+            "total_load": np.linalg.norm(column_sums(load)[:3] - now.constant * self._weight_pattern),
             "monitor": self._monitor(),
             "failed_count": self.failures.failed_count,
             "energy/damage": damage.sum(),

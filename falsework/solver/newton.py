@@ -43,7 +43,7 @@ class Equations:
         self.evaluations += 1
         if not s.evaluate(increment):
             return False
-        starts, blocks = s.mesh.pattern.starts, s.matrix.blocks
+        starts, blocks = s.mesh.pattern.starts, s.matrix.so_far
         motion.add_inertia(self.load, s.trial.force, self.inertia, increment, s.free, starts, blocks, self.residual)
         return True
 

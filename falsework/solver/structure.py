@@ -7,6 +7,7 @@ import numpy as np
 
 from falsework.kernels import assembly, bearing, motion, tally
 from falsework.kernels.beam_passes import ALL_CONVERGED
+from falsework.kernels.copying import copy_yielded_fibres
 from falsework.kernels.layout import SCRATCH, Floats, Records
 from falsework.mesh.build import Mesh
 from falsework.solver.beams import Beams
@@ -38,9 +39,8 @@ class Structure:
         self.mesh = mesh
         self.committed, self.trial = self._first_state(), self._first_state()
         # As bytes, records copy ten times faster.
-        self._bytes = [
-            (old.view(np.uint8), new.view(np.uint8)) for old, new in zip(self.committed, self.trial, strict=True)
-        ]
+        pairs = zip(State._fields, self.committed, self.trial, strict=True)
+        self._bytes = [(old.view(np.uint8), new.view(np.uint8)) for name, old, new in pairs if name != "plastic_strain"]
         self.matrix, self.beams = BlockMatrix(mesh.pattern), Beams(mesh)
         self.ground = np.zeros((len(mesh.supports.records), 3))
         self.part_of_element = np.concatenate([mesh.beams.part, mesh.bars.part, mesh.supports.part])
@@ -111,11 +111,17 @@ class Structure:
         self.revert()
         new.beams["span"], new.beams["stretch"], new.bars["stretch"] = acting
 
+    def _copy_fibres(self, source: State, target: State) -> None:
+        given = self.mesh.beams.records, self.mesh.sections, self.committed.beams, self.trial.beams
+        copy_yielded_fibres(*given, source.plastic_strain, target.plastic_strain)
+
     def commit(self) -> None:
+        self._copy_fibres(self.trial, self.committed)
         for old, new in self._bytes:
             old[...] = new
 
     def revert(self) -> None:
+        self._copy_fibres(self.committed, self.trial)
         for old, new in self._bytes:
             new[...] = old
 

@@ -81,3 +81,15 @@ def test_chunks_on_any_number_of_threads_add_up_to_the_same_bits(monkeypatch):
     assert max(map(len, rounds)) > 3 and all(np.bincount(np.concatenate(touched)).max() == 1 for touched in rounds)
     assert evaluated(1) == pytest.approx(whole, rel=1e-5, abs=1e-9 * np.abs(whole).max())
     assert np.array_equal(evaluated(1), evaluated(2)) and np.array_equal(evaluated(1), evaluated(5))
+
+
+def test_commit_and_revert_carry_every_plastic_strain():
+    structure = separate_beams([("rigid", "rigid")] * 3, can_yield=True)
+    increment = np.zeros_like(structure.free)
+    old, new = structure.committed.plastic_strain, structure.trial.plastic_strain
+    for name, move in (("b0", structure.commit), ("b1", structure.revert), ("b2", structure.commit)):
+        increment[:], before = 0.0, old.copy()
+        increment[structure.mesh.node_index[name], 3] = 0.15
+        assert structure.evaluate(increment) and not np.array_equal(old, new)
+        move()
+        assert np.array_equal(old, new) and np.array_equal(old, before) == (name == "b1")
