@@ -13,7 +13,8 @@ from falsework.solver.linear import LinearModel
 _ELASTIC_STRAIN = 0.01  # no steel, aluminium or timber is still elastic here
 _UNBROKEN_STRAIN = 0.25  # nor is a structural steel still whole
 _WEAKENING_SHEAR = 0.5  # of the shear yield stress, which leaves 87 % of fy for bending
-_COMPACT, _SLENDER = 70 * 235, 90 * 235  # D/t × fy at which a tube leaves classes 2 and 3 of EN 1993-1-1
+_COMPACT, _SLENDER = 50 * 235, 90 * 235  # D/t × fy at which a tube leaves classes 1 and 3 of EN 1993-1-1
+_THIN = 35  # D/t; tested struts of 40 and 48 lost their strength far sooner than the model
 _SLENDER_STRESS = 0.7  # of fy
 _SHEAR_ENERGY = 0.1  # of the elastic energy
 _FIRST_ORDER_MOTION = 0.1  # rad, or share of the structure's size
@@ -67,8 +68,8 @@ def _limits(section: Section, material: Material) -> Floats:
     flexibility = (2 + 2 * material.nu) / (material.E * sheared * (1.25 if section.width else 1.0))
     if material.fy is None:
         return np.array([0, 0, *stress / (material.E * _ELASTIC_STRAIN), 0, 0, 0, 0, flexibility])
-    slenderness = material.fy * (section.diameter or 0.0) / (section.thickness or math.inf)
-    wall = 1 / _SLENDER_STRESS if slenderness > _SLENDER else float(slenderness > _COMPACT)
+    ratio = (section.diameter or 0.0) / (section.thickness or math.inf)
+    wall = 1 / _SLENDER_STRESS if ratio * material.fy > _SLENDER else float(ratio > min(_COMPACT / material.fy, _THIN))
     tau = material.fy / math.sqrt(3)
     return np.array([1 / (tau * twisted), 1 / (tau * sheared), 0, 0, 0, *stress / material.fy, wall, flexibility])
 
