@@ -58,7 +58,7 @@ def _on_members(frame: Frame) -> Iterator[Doubt]:
     members, places = {member.id: member for member in frame.members}, {node.id: node.at for node in frame.nodes}
     for load in frame.member_loads:
         what, member = f"member_loads: the load on member '{load.member}'", members[load.member]
-        forces = [load.force]
+        forces = [load.force, load.end_force] if load.end_force else [load.force]
         first, second = (places[node] for node in member.nodes)
         for force in forces:
             yield from _out_of_plane(frame, what, _acting(force))
@@ -84,11 +84,16 @@ def _settlements(frame: Frame, supports: dict[str, Support]) -> Iterator[Doubt]:
 def _never_applied(frame: Frame) -> Iterator[Doubt]:
     history, limit = frame.analysis.history, frame.analysis.max_load_factor
     last = max(factor for _, factor in history) if history else math.inf if limit is None else limit
-    for table in ("loads", "member_loads", "settlements"):
+    for table in ("loads", "member_loads", "settlements", "temperatures"):
         for row, action in enumerate(getattr(frame, table)):
             if action.between and action.between[0] >= last:
                 message = f"{table}.{row}.between starts at {action.between[0]:g}, and the run stops at {last:g}"
                 yield "too late", f"{message}, so it never acts; start it earlier"
+    sections = {member.id: frame.sections[member.section] for member in frame.members if frame.temperatures}
+    for warmed in frame.temperatures:
+        if not frame.materials[name := sections[warmed.member].material].expansion:
+            message = f"temperatures: the change in member '{warmed.member}' does nothing"
+            yield "no size", f"{message}, since materials.{name}.expansion is zero"
     for row, event in enumerate(frame.events):
         if not (event.remove or event.shed or event.impact):
             yield "no size", f"events.{row} does nothing; give it remove, shed or impact"

@@ -74,7 +74,9 @@ def _bar(frame: Frame, member: Member) -> Iterator[Doubt]:
     where, mend = f"members.{member.id}", 'remove it, or use type = "beam"'
     if (member.divisions or 1) > 1:
         yield _idle(f"{where}.divisions", "a bar is one element", mend)
-    if any(member.bow) and frame.materials[frame.sections[member.section].material].fy is None:
+    if any(member.bow) and member.tension_only:
+        yield _idle(f"{where}.bow", "a bar that goes slack does not buckle", "remove it")
+    elif any(member.bow) and frame.materials[frame.sections[member.section].material].fy is None:
         yield _idle(f"{where}.bow", "a bar without fy stays straight", mend)
     for end in member.ends:
         if end != "rigid" and (keys := _turning(frame.joints[end])):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from falsework.model.actions import LegImpact, Pour, Pressure, Wind
 from falsework.model.frame import Frame
 from falsework.model.joints import AxialLaw, Baseplate, Law
 from falsework.model.tower import Tower
@@ -55,6 +56,9 @@ def _size(frame: Frame) -> float:
 
 def _frame_values(frame: Frame) -> _Checked:
     yield "the frame's size", _size(frame), 50, 2e6, "mm"
+    for row, event in enumerate(frame.events):
+        if event.impact:
+            yield f"the speed of events.{row}.impact", math.hypot(*event.impact.velocity), 50, 1e6, "mm/s"
     # A very stiff spring is a usual way to say "rigid", and a soft one in translation to steady a mechanism.
     springs = [(f"joints.{name}.{key}", spring) for name, joint in frame.joints.items() for key, spring in joint]
     for support in frame.supports:
@@ -81,6 +85,24 @@ def _tower_values(tower: Tower) -> _Checked:
     yield "loads.concrete_density", tower.loads.concrete_density, *_MATERIAL_RANGES["density"]
     yield "loads.max_pressure", tower.loads.max_pressure, 1e-5, 0.5, "N/mm²"
     yield from _baseplate_values("baseplate", tower.baseplate, 1e13)
+    yield "baseplate.friction", tower.baseplate.friction, 0.05, 1.5, "of the bearing force"
+    yield "deck.E", tower.deck.E, 1e3, 5e5, "N/mm²"
+    yield "deck.overhang", max(tower.deck.overhangs), 10, 5000, "mm"
+    yield "deck.seat.stiffness", tower.deck.seat.stiffness, 1e3, 1e9, "N/mm"
+    yield "deck.seat.reach", tower.deck.seat.reach, 1, 1000, "mm"
+    for key, beams in (("primaries", tower.deck.primaries), ("secondaries", tower.deck.secondaries)):
+        yield f"deck.{key}.EI", beams and beams.EI, 1e9, 1e16, "N·mm²"
+    for name, action in tower.actions.items():
+        if isinstance(action, Pressure | Pour | Wind):
+            highest = 0.01 if isinstance(action, Wind) else 0.5
+            yield f"actions.{name}.pressure", action.pressure, 1e-6, highest, "N/mm²"
+        if isinstance(action, Wind):
+            yield f"actions.{name}.face", action.face, 10, 20e3, "mm"
+        if isinstance(action, Pressure):
+            for key, span in (("x", action.x), ("y", action.y)):
+                yield f"the length of actions.{name}.{key}", span and abs(span[1] - span[0]), 20, 2e6, "mm"
+        if isinstance(action, LegImpact):
+            yield f"actions.{name}.speed", action.speed, 50, 1e5, "mm/s"
     yield "deck.thickness", tower.deck.thickness, 5, 1000, "mm"
     for name, joint in tower.joints.items():
         for key, spring in joint:

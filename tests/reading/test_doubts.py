@@ -105,13 +105,15 @@ def test_a_slip_that_repeats_is_counted_and_not_listed():
 PLANE = {"plane": "xz"}
 SPRUNG = [PORTAL["supports"][0], {"node": "d", "fix": ["ux", "uz"], "springs": {"rx": 1e7}}]
 ROLLER = [PORTAL["supports"][0], {"node": "d", "fix": ["uz"]}]
+COLD = {"materials": {"steel": {"E": 210000, "expansion": 0}}}
 HINGE = {"b-c": {"ends": ["j", "rigid"]}}
 IGNORED = [
     (PLANE | {"loads": [{"node": "b", "force": [100, 1000, 0]}]}, ["'b'", "uy", "plane"]),
     (PLANE | {"loads": [{"node": "b", "moment": [0, 0, 1e6]}]}, ["'b'", "rz", "plane"]),
     (PLANE | {"member_loads": [{"member": "b-c", "force": [0, 1, 0]}]}, ["'b-c'", "plane"]),
+    (PLANE | {"member_loads": [{"member": "b-c", "force": [0, 0, 1], "end_force": [0, 1, 0]}]}, ["'b-c'", "uy"]),
     (PLANE | {"settlements": [{"node": "a", "movement": [0, 5, 0]}]}, ["'a'", "plane"]),
-    (PLANE | {"events": [{"impact": {"node": "b", "mass": 9, "velocity": [0, 5, 0]}}]}, ["impact", "plane"]),
+    (PLANE | {"events": [{"impact": {"node": "b", "mass": 9, "velocity": [0, 500, 0]}}]}, ["impact", "plane"]),
     (PLANE | {"nodes": {"a": [0, 300, 0]}}, ["'a-b'", "plane"]),
     (PLANE | {"members": {"a-b": {"bow": [0, 2, 0]}}}, ["a-b.bow", "plane"]),
     (PLANE | {"supports": SPRUNG}, ["supports.d.springs.rx"]),
@@ -132,6 +134,8 @@ IGNORED = [
     ({"sections": {"rod": {"material": "steel", "shape": "rod", "diameter": 20}}}, ["sections.rod"]),
     ({"analysis": {"history": [[0, 0], [1, 1]], "max_load_factor": 0.5}}, ["max_load_factor", "history"]),
     ({"analysis": {"max_load_factor": 2}, "loads": [{"node": "b", "force": [1, 0, 0], "between": [2, 3]}]}, ["never"]),
+    (COLD | {"temperatures": [{"member": "b-c", "change": 30}]}, ["'b-c'", "expansion"]),
+    ({"members": {"a-c": BAR | {"tension_only": True, "bow": [0, 3, 0]}}}, ["a-c.bow", "slack"]),
     ({"events": [{"at": 1}]}, ["events.0"]),
     ({"collapse": {"damage_limit": 1e6}}, ["collapse.damage_limit", "levels"]),
     ({"members": {"a-b": {"role": "column", "level": 1}, "d-c": {"role": "column"}}}, ["'d-c'", "no level"]),
@@ -176,6 +180,10 @@ def test_what_a_frame_uses_is_not(changes):
         ({"joints.hook.bend": 1e7}, "joints.hook.bend"),
         ({"loads.max_pressure": 0.01, "analysis.max_load_factor": 5}, "analysis.max_load_factor"),
         ({"baseplate.eccentricity": 0.05}, "baseplate.eccentricity"),
+        ({"deck.overhang": 0.25}, "deck.overhang"),
+        ({"deck.primaries": {"EI": 900}, "deck.secondaries": {"EI": 450e9, "spacing": 400}}, "deck.primaries.EI"),
+        ({"actions.heap": {"type": "pressure", "pressure": 0.004, "x": [1, 3]}}, "actions.heap.x"),
+        ({"actions.truck": {"type": "impact", "leg": "X1Y1", "mass": 2000, "speed": 5}}, "actions.truck.speed"),
     ],
 )
 def test_what_a_tower_ignores_is_named(changes, word):
