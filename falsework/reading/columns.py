@@ -10,7 +10,7 @@ from falsework.reading.ledger import Ledger, quoted
 from falsework.reading.numbers import is_blank, looks_numeric
 from falsework.reading.rows import Key, Sorter
 from falsework.reading.sheet import Sheet
-from falsework.reading.stated_units import mentions_of, words_of
+from falsework.reading.stated_units import mentions_in, mentions_of, words_of
 
 __all__ = ["Key", "Sheet", "read_table", "words_of"]
 
@@ -66,6 +66,12 @@ def read_table(
     if not rows:
         raise InputError(f"{label}: there is no row under the headings that holds a reading; is it the right file?")
     mentions = [mention for row in (*above, *texts) for mention in mentions_of(row, [row] == above[-1:])]
+    for column in (*others, *(columns[name] for name in columns.keys() - measured.keys())):
+        if column.position not in grid.hidden_columns and not any(
+            looks_numeric(row.at(column.position)) for row in rows
+        ):
+            text = column.heading if column in others else column.unit  # such as "All in cm" beside the headings
+            mentions += [one for one in mentions_in(text, head.row.number) if one.is_general]
     others += [Column(at, "", "") for at in range(len(head.columns), max(len(row.cells) for row in rows))]
     for column in others:
         _account_for(column, rows, ledger)
@@ -147,8 +153,9 @@ def _is_unit_row(row: Row, columns: dict[str, Column], measured: dict[str, Colum
     texts = [text for column in measured.values() if (text := _unit_text(row, column))]
     if not texts or any(len(text) > _LONGEST_UNIT and not is_a_unit(text) for text in texts):
         return False
-    if all(text == "1" for text in texts):
-        return False
+    is_labelled = words_of(as_text(row.at(0))) in (["unit"], ["units"])
+    if all(text == "1" for text in texts) or (not is_below and len(row.own) == 2 <= len(measured) and is_labelled):
+        return False  # the second is a line such as "Units, cm", which is about the whole table
     is_named = any(row.own.get(column.position) for column in columns.values() if column not in measured.values())
     return any(map(is_a_unit, texts)) or (is_below and len(row.own) == len(measured) > 1 and not is_named)
 

@@ -10,11 +10,11 @@ _MOST_QUOTED, _LONGEST_QUOTE = 12, 100
 class Ledger:
     """A warning, shown with every result, is for what may have been meant as a reading. A note is for the rest."""
 
-    _rows: dict[tuple[bool, str], list[tuple[int, str]]] = field(default_factory=dict)
+    _rows: dict[tuple[bool, str], dict[int, str]] = field(default_factory=dict)
     _others: dict[str, bool] = field(default_factory=dict)
 
     def row(self, number: int, text: str, why: str, warn: bool = False) -> None:
-        self._rows.setdefault((warn, why), []).append((number, text))
+        self._rows.setdefault((warn, why), {})[number] = text
 
     def add(self, sentence: str, warn: bool = False) -> None:
         self._others[sentence] = warn
@@ -24,10 +24,10 @@ class Ledger:
         for (warn, why), rows in self._rows.items():
             if warn != warnings:
                 continue
-            if len(rows) > _MOST_QUOTED or not rows[0][1]:
-                lines.append(f"{row_list(number for number, _ in rows)}: {why}")
+            if len(rows) > _MOST_QUOTED or not all(rows.values()):
+                lines.append(f"{row_list(rows)}: {why}")
             else:
-                lines += [f"row {number}, {quoted(text)}: {why}" for number, text in rows]
+                lines += [f"row {number}, {quoted(text)}: {why}" for number, text in rows.items()]
         return (*lines, *(sentence for sentence, warn in self._others.items() if warn == warnings))
 
 

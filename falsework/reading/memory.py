@@ -14,8 +14,9 @@ from falsework.model.tower import Tower
 from falsework.reading.limits import element_estimate
 
 # Bytes, fitted to the measurements in docs/cluster.md.
-_PER_ELEMENT, _PER_FILL = 6000, 5000
-_BUCKLING = 2.4  # times a run's
+_PER_ELEMENT, _PER_FILL = 7800, 1300
+_RUN, _BUCKLING = 1.3, 1.5  # times a first step; a run's record grows, and is written from memory
+_ADDRESSES_TO_COME = {False: 500e6, True: 150e6}  # for the libraries, unless they are loaded, and for the threads
 WORKER = 200e6  # an interpreter with the libraries and the kernels
 _TRIFLING = 50e6
 _CGROUPS, _OWN_CGROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
@@ -41,7 +42,7 @@ def memory_estimate(model: Tower | Frame, buckling: bool = False) -> float:
     thinnest, middle, _ = sorted(sides)
     # Factorising a slab fills in, for each joint, its thickness times the halvings of its width.
     fill = joints * thinnest * math.log2(2 * middle / thinnest)
-    return (_PER_ELEMENT * element_estimate(model) + _PER_FILL * fill) * (_BUCKLING if buckling else 1)
+    return (_PER_ELEMENT * element_estimate(model) + _PER_FILL * fill) * (_BUCKLING if buckling else _RUN)
 
 
 def require_memory(model: Tower | Frame, label: str, buckling: bool = False) -> None:
@@ -79,10 +80,10 @@ def rooms() -> Iterator[Room]:
     if sys.platform == "linux":
         import resource
 
-        used = psutil.Process().memory_info()
+        used, to_come = psutil.Process().memory_info(), _ADDRESSES_TO_COME["numba" in sys.modules]
         for limit, taken, flag in ((resource.RLIMIT_AS, used.vms, "-v"), (resource.RLIMIT_DATA, used.data, "-d")):
             if (size := resource.getrlimit(limit)[0]) != resource.RLIM_INFINITY:
-                yield Room(size - taken, f"under the limit of {size / 1e9:.2g} GB from ulimit {flag}", False)
+                yield Room(size - taken - to_come, f"under the limit of {size / 1e9:.2g} GB from ulimit {flag}", False)
 
 
 def _cgroup_rooms() -> Iterator[Room]:

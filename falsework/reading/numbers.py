@@ -12,6 +12,7 @@ _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _BARE = re.compile(r"[-+\d.eE]+")
 _STARTS = re.compile(r"(?:[-+−–~≈<>≤≥±'(=*?]|c\.|ca\.?|approx\.?|about| )*[.,]?[\d¼-¾⅐-⅞]", re.IGNORECASE)
 _DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{2,4}\b|\d\d?:\d\d(?!\d)|\d\d?(st|nd|rd|th)?[ -][A-Za-z]{3,9}[ ,-]+\d{2,4}")
+_COUNT = re.compile(r"\d+ (readings|points|samples|rows|records|legs)\b", re.IGNORECASE)
 _TWO_NUMBERS = re.compile(r"[-+]?(?:(\d+)[ -])?([\d.]+) ?(/|:|in(?= \d)) ?([-+]?[\d.]+) ?(.*)")
 _LEAST_RUN = 100  # a lean of 1/500 is never two readings; 12/15 may be
 
@@ -24,7 +25,8 @@ def looks_numeric(cell: Cell) -> bool:
     """Whether a cell may be meant as a reading, readable or not. A date, a time or a sentence is not."""
     if not isinstance(cell, str) or cell.startswith("="):
         return True
-    return bool(_STARTS.match(cell)) and not _DATE.match(cell) and (len(cell) < 20 or cell.count(" ") < 4)
+    is_sentence = (len(cell) >= 20 and cell.count(" ") >= 4) or _COUNT.match(cell)
+    return bool(_STARTS.match(cell)) and not _DATE.match(cell) and not is_sentence
 
 
 def proved_mark(cell: Cell) -> str | None:
@@ -85,7 +87,7 @@ def _fraction(pair: re.Match[str], given: str, unit: str) -> tuple[float, bool]:
     """Only a tape's fraction of an inch and a slope are divided out."""
     whole, above, sign, below, own = pair.groups()
     is_tape = sign == "/" and below in ("2", "4", "8", "16", "32", "64") and above.isdecimal()
-    if is_tape and int(above) % 2 and int(above) < int(below) and starts_in_inches(own or given):
+    if is_tape and (whole or int(above) % 2) and int(above) < int(below) and starts_in_inches(own or given):
         return convert(pair[0] if own else f"{pair[0]} {given}", unit), not own
     if is_ratio(unit) and not (whole or own):
         top, run = convert(above, ""), convert(below, "")

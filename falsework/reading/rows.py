@@ -124,7 +124,12 @@ class Sorter:
         if all(map(is_blank, texts)):
             self._ledger.row(row.number, "", "empty")
         else:
-            in_doubt = among and (self._key is None or any(map(looks_numeric, texts)))
+            if self._key:
+                in_doubt = any(map(self._key.fits, re.findall(r"[A-Z]+\d\w*", row.text))) or (
+                    among and any(map(looks_numeric, texts))
+                )
+            else:
+                in_doubt = among
             self._ledger.row(row.number, row.text, "text, so not a reading", warn=in_doubt)
         return True
 

@@ -104,7 +104,7 @@ class Sheet:
         ]
         nearest = max((near for near, _ in outer), default=0)
         stated = [mention for near, mention in outer if near == nearest]
-        if own and nearest < 2:
+        if own and nearest < 3:
             return own
         if not own and nearest:
             own, factor = stated[0].unit, unit_factor(stated[0].unit, unit)

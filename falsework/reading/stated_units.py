@@ -45,6 +45,10 @@ class Mention(NamedTuple):
     words: frozenset[str]  # the others of its clause
     over: frozenset[int] = frozenset()  # the columns that it stands straight above
 
+    @property
+    def is_general(self) -> bool:
+        return self.words <= _EVERYTHING
+
     def factor(self, unit: str) -> float | None:
         """None for a unit of another kind."""
         try:
@@ -74,13 +78,16 @@ def mentions_in(text: str, row: int, over: frozenset[int] = frozenset(), announc
 
 def mentions_of(row: Row, is_banner: bool = False) -> Iterator[Mention]:
     """The units in a row that holds no reading. One beside a number, as in "Span (m), 1.2", is that number's."""
+    is_banner = is_banner and words_of(str(row.at(0))) not in (["unit"], ["units"])
     for position, cell in row.own.items():
         beside = [row.at(position + 1), row.at(position - 1) if position else ""]
         if isinstance(cell, str) and not any(map(looks_numeric, beside)):
             end = position + 1
             while end in row.echoes and row.at(end) == cell:
                 end += 1
-            over = range(position, end) if is_banner and position else ()  # from the first column on, it is a title
+            # From the first column on it is a title, which gives a unit only as a merged heading would.
+            is_heading = position or (end > 1 and cell.endswith((")", "]")))
+            over = range(position, end) if is_banner and is_heading else ()
             yield from mentions_in(cell, row.number, frozenset(over))
 
 
@@ -96,4 +103,4 @@ def closeness(mention: Mention, name: str, position: int, words: Mapping[str, fr
         return 2
     if named and any(named <= own for own in words.values()):
         return None
-    return 1 if mention.words <= _EVERYTHING and not mention.over else 0
+    return 1 if mention.is_general and not mention.over else 0

@@ -1,6 +1,7 @@
 """A site survey: each leg's jack extensions, lean and eccentricity."""
 
 import difflib
+import re
 from collections.abc import Collection
 from pathlib import Path
 
@@ -31,29 +32,15 @@ _SYNONYMS = {"ecc": "eccentricity", "head": "top", "upper": "top", "jacks": "jac
 _SYNONYMS |= dict.fromkeys(("bottom", "foot", "lower", "btm"), "base")
 _SYNONYMS |= dict.fromkeys(("standard", "legs", "upright", "grid", "gridline"), "leg")
 _FILLERS = {"extension", "extensions", "ext", "extn", "id", "name", "in", "measured", "along", "direction", "out", "of"}
-_OF_A_LEG = {"no", "nr", "number", "ref", "reference", "mark", "label", "position"}
+_FILLERS |= {"length"}
+_OF_A_LEG = {"no", "nº", "nr", "number", "ref", "reference", "mark", "label", "position"}
 _NAMES = {frozenset(name.split("_")): name for name in ("leg", *UNITS)}
 _RUN_TOGETHER = {name.replace("_", ""): name for name in UNITS}
 # A column of numbers is passed over only if its whole heading is made of these.
 _REMARKS = {"note", "notes", "remark", "remarks", "comment", "comments", "observation", "observations"}
-_COUNTS = {
-    "date",
-    "time",
-    "no",
-    "nr",
-    "number",
-    "row",
-    "index",
-    "item",
-    "tag",
-    "photo",
-    "ref",
-    "id",
-    "serial",
-    "s",
-    "n",
-}
-_COUNTS |= {"sl", "sr", "rev", "of", "and", "survey", "surveyed", "inspection", "site", "by", "unnamed", "0"}
+_COUNTS = {"date", "time", "no", "nr", "number", "row", "index", "item", "tag", "photo", "ref", "id", "rev", "unnamed"}
+_JOINERS = {"sl", "sr", "serial", "of", "and", "survey", "surveyed", "inspection", "reading", "site", "pour", "0"}
+_CAPTION = re.compile(r"(rev|bay|row|dwg|fig|ref|job)\b", re.IGNORECASE)
 _SHORT_JACK = 100  # mm
 
 
@@ -67,7 +54,8 @@ def _column_name(words: list[str]) -> str | None:
 
 
 def _leg(cell: Cell) -> str | None:
-    return None if isinstance(cell, Doubtful) else plain_leg(as_text(cell)[:40]) if isinstance(cell, str) else None
+    is_name = isinstance(cell, str) and not isinstance(cell, Doubtful) and not _CAPTION.match(cell)
+    return plain_leg(as_text(cell)[:40]) if is_name else None
 
 
 def read_survey(
@@ -143,9 +131,10 @@ def _refuse_unknown(table: Sheet) -> None:
             for row in table.rows
             if not is_blank(cell := row.at(column.position)) and column.position not in row.echoes
         ]
-        if not cells or (_COUNTS.issuperset(words) and (words or column.heading or _counts_rows(cells))):
+        meant = {"no"} if column.heading.lower() in ("#", "s/n", "s.no", "s. no.", "nº") else set(words) - _JOINERS
+        if not cells or (meant <= _COUNTS and (meant or _counts_rows(cells))):
             continue
-        if words and (_REMARKS | _COUNTS).issuperset(words):
+        if meant and meant <= _REMARKS | _COUNTS:
             for row in table.rows:
                 if looks_numeric(cell := row.at(column.position)) and not as_text(cell)[-1].isalpha():
                     why = f"a number under {quoted(column.heading)}, which is not read"

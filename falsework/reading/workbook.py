@@ -167,7 +167,8 @@ def _cell(cell: Any, source: Any) -> Cell:
         why = "the spreadsheet has made a date or a time of it, as it does of 1/2 and 1:500; type it as a decimal"
         return Doubtful(str(value), why)
     if isinstance(value, bool) or not isinstance(value, int | float):
-        return clean(str(value))
+        before, _, after = _shown_as((cell.number_format or "").rpartition(";")[2], False)
+        return clean(f"{before}{value} {after}" if "@" in (cell.number_format or "") else str(value))
     before, scale, after = _shown_as(cell.number_format or "", value < 0)
     if not (before or after) or value == 0:
         return float(value) * scale
