@@ -53,7 +53,7 @@ class ForceLog:
         copies = (
             values.copy() for values in (state.beams["q"], state.beams["span"], state.bars["force"], state.displacement)
         )
-        uses = stated.spring_forces(state), stated.joint_use(state), stated.by_part(state)
+        uses = stated.measure(state)
         return _Kept(self._stepper.steps, now.constant, now.factor, *copies, *uses)  # type: ignore[arg-type,call-arg]
 
     def record(self) -> None:

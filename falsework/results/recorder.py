@@ -9,6 +9,7 @@ from falsework.collapse.chain import Chain
 from falsework.collapse.failures import FailureLog
 from falsework.collapse.hinges import HingeFinder
 from falsework.collapse.levels import Levels
+from falsework.kernels.observing import sum_by_part
 from falsework.mesh.parts import Parts
 from falsework.model.frame import DOFS
 from falsework.results.free_body import FreeBody, column_sums
@@ -58,21 +59,17 @@ class Recorder:
         self.failures.record(stepper.breaks, hinged, now.time, now.factor)
         self.sudden.append(len(self.failures.rows) > known)
         self.carried.append(stepper.carried)
-        self.first_yield.append(float(state.report("first_yield").max()))
+        elastic, plastic, axial = sums = np.zeros((3, stepper.mesh.part_count))
+        self.first_yield.append(sum_by_part(*state.groups, structure.part_of_element, sums))
+        axial /= self._elements_in_part
 
-        elastic, plastic = (
-            structure.by_part(state.report("elastic")),
-            structure.by_part(state.report("plastic")),
-        )
         kinetic, _ = structure.kinetic_by_part(stepper.integrator.velocity)
         carried, falling = self.levels.carried_kinetic(structure, stepper.integrator.velocity)
         load = stepper.carried_load
         damage = self.failures.damage(elastic, plastic, stepper.fracture)
         by_part = {"elastic": elastic, "plastic": plastic, "released": damage - plastic, "kinetic": kinetic}
-        forces = np.concatenate([state.beams["q"][:, 0], state.bars["force"], np.zeros(len(state.supports))])
         if not stepper.control.held and (over := state.beams["q"][:, 0] < -self._euler).any():
             self.too_coarse = self.parts.ids[stepper.mesh.beams.part[over.argmax()]]
-        axial = structure.by_part(forces) / self._elements_in_part
         by_level = {name: self.parts.by_level(values) for name, values in by_part.items()}
         internal = elastic + plastic + stepper.fracture - self.levels.floors.spent(stepper.fracture)
         demands = {

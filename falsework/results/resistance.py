@@ -3,12 +3,11 @@
 import numpy as np
 
 from falsework.kernels.layout import RIGID, Floats, Integers
+from falsework.kernels.observing import JOINT, measure_uses
 from falsework.mesh.build import Mesh
 from falsework.model.interaction import interaction
 from falsework.model.sections import Material, Section
 from falsework.solver.structure import State
-
-_BASIC_FORCE = np.array([[0, 1, 2, 4], [0, 1, 3, 5]])  # the item of q that each component of each end's joint carries
 
 
 def section_resistance(section: Section, steel: Material) -> tuple[float, float, float]:
@@ -46,12 +45,13 @@ class StatedResistances:
         self._travel = np.append(np.where(laws["count"] > 0, travel, np.inf), np.inf)
 
         beam_laws = mesh.beams.first_state["laws"]
-        self._beam, self.joint_end = np.nonzero((beam_laws != RIGID).any(axis=2))
-        self.joint_member: Integers = mesh.beams.part[self._beam]
-        self._joint_laws = beam_laws[self._beam, self.joint_end]
-        self._radial = mesh.beams.records["radial"][self._beam, self.joint_end] > 0
-        self._reach = mesh.beams.records["butt"][self._beam, self.joint_end, 1]
-        self.joints = self._strength[self._joint_laws]  # joint × (axial, torsion, bend_y, bend_z)
+        beam, self.joint_end = np.nonzero((beam_laws != RIGID).any(axis=2))
+        self.joint_member: Integers = mesh.beams.part[beam]
+        self._joints = joints = np.zeros(len(beam), JOINT)
+        joints["beam"], joints["end"], joints["laws"] = beam, self.joint_end, beam_laws[beam, self.joint_end]
+        joints["radial"] = mesh.beams.records["radial"][beam, self.joint_end]
+        joints["reach"] = mesh.beams.records["butt"][beam, self.joint_end, 1]
+        self.joints = self._strength[joints["laws"]]  # joint × (axial, torsion, bend_y, bend_z)
 
         frame = mesh.frame
         squash = {
@@ -60,43 +60,27 @@ class StatedResistances:
         tubes = np.array([squash[frame.members[part].section] for part in mesh.bars.part])
         self.bars = np.minimum(self._strength[mesh.bars.records["laws"]], tubes[:, None])  # tension, compression
         self.supports = self._strength[mesh.supports.first_state["laws"]]
+        self._tops = np.array([self._strength, self._travel])
+        self._bar_travel = self._travel[mesh.bars.records["laws"]]
+        self._seated = mesh.supports.records["seat_stiffness"][:, None] > 0
+        self._radial = mesh.supports.records["radial"].copy()
 
-    def _use(self, force: Floats, laws: Integers, travel: Floats) -> Floats:
-        laws = np.where(
-            (laws != RIGID) & (force * self._mesh.laws["sense"][laws] < 0), self._mesh.laws["opposite"][laws], laws
+    def _bar_use(self, state: State) -> Floats:
+        force, past = state.bars["force"], state.bars["travel"] > self._bar_travel
+        return np.maximum(np.maximum(force / self.bars[:, 0], -force / self.bars[:, 1]), past[:, 0] | past[:, 1])
+
+    def measure(self, state: State) -> tuple[Floats, Floats, Floats]:
+        """What each support's springs carry, each joint's use, and the most used resistance of each part.
+
+        For a bearing, the first are its contact forces and the sizes of its moments.
+        """
+        mesh, supports = self._mesh, state.supports
+        forces = np.where(self._seated, np.hstack([supports["contact"], supports["seat_moment"]]), supports["force"])
+        joint_use, use = np.empty(len(self._joints)), np.zeros(mesh.part_count)
+        measure_uses(
+            *(mesh.laws, self._tops, self._joints, state.beams),
+            *(mesh.supports.first_state, self._radial, supports, forces, joint_use, use[len(mesh.frame.members) :]),
         )
-        return np.maximum(np.abs(force) / self._strength[laws], travel > self._travel[laws]).max(axis=1)
-
-    def joint_use(self, state: State) -> Floats:
-        force = state.beams["q"][self._beam[:, None], _BASIC_FORCE[self.joint_end]]
-        force[self._radial, 2] = np.hypot(force[self._radial, 2], force[self._radial, 3])
-        if self._reach.any():  # the laws take only the moment that a contact leaves
-            moment = np.where(self._radial, force[:, 2], np.hypot(force[:, 2], force[:, 3]))
-            left = np.maximum(moment - self._reach * np.maximum(-force[:, 0], 0.0), 0.0)
-            force[:, 2:] *= (left / np.maximum(moment, 1e-300))[:, None]
-        return self._use(force, self._joint_laws, state.beams["joint_travel"][self._beam, self.joint_end])
-
-    def bar_use(self, state: State) -> Floats:
-        force = state.bars["force"]
-        past = (state.bars["travel"] > self._travel[self._mesh.bars.records["laws"]]).any(axis=1)
-        return np.maximum(np.maximum(force / self.bars[:, 0], -force / self.bars[:, 1]), past)
-
-    def spring_forces(self, state: State) -> Floats:
-        """What each support's springs carry; for a bearing, its contact forces and the sizes of its moments."""
-        seated = self._mesh.supports.records["seat_stiffness"][:, None] > 0
-        return np.where(
-            seated, np.hstack([state.supports["contact"], state.supports["seat_moment"]]), state.supports["force"]
-        )
-
-    def support_use(self, state: State) -> Floats:
-        force, radial = self.spring_forces(state), self._mesh.supports.records["radial"] > 0
-        force[radial, 3] = np.hypot(force[radial, 3], force[radial, 4])
-        return self._use(force, self._mesh.supports.first_state["laws"], state.supports["travel"])
-
-    def by_part(self, state: State) -> Floats:
-        """The most used of each part's stated resistances."""
-        use = np.zeros(self._mesh.part_count)
-        np.maximum.at(use, self.joint_member, self.joint_use(state))
-        use[self._mesh.bars.part] = self.bar_use(state)
-        use[self._mesh.supports.part] = self.support_use(state)
-        return use
+        np.maximum.at(use, self.joint_member, joint_use)
+        use[mesh.bars.part] = self._bar_use(state)
+        return forces, joint_use, use

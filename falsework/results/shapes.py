@@ -1,5 +1,6 @@
 """Deformed shapes, thinned so that a result stays modest whatever the model's size."""
 
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,7 +39,7 @@ class Shapes:
             self._kept = self._kept[::2]
             self._spacing = max(2 * self._spacing, float(np.abs(state.displacement).max()) / self._room)
         strain = [
-            state.beams["plastic_strain"].max(axis=1),
+            reduce(np.maximum, state.beams["plastic_strain"].T),
             state.bars["travel"].sum(axis=1) / self._bar_lengths,
         ]
         broken = np.concatenate([state.beams["broken"], state.bars["broken"]]).astype(np.int8)

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
 
 from falsework.kernels.layout import RIGID, Floats, Records
+from falsework.mesh.pieces import piece_of
 from falsework.solver.structure import Structure
 
 
@@ -118,11 +118,8 @@ def _loaded_nodes(structure: Structure) -> Floats:
 
 
 def _loose_members(structure: Structure, loaded: Floats) -> list[int]:
-    from scipy.sparse.csgraph import connected_components
-
     mesh, count = structure.mesh, len(structure.mesh.points)
-    first, second = structure.end_node.reshape(-1, 2).T
-    piece = connected_components(coo_array((np.ones(len(first)), (first, second)), (count, count)), directed=False)[1]
+    piece = piece_of(count, structure.end_node.reshape(-1, 2))
     supports = mesh.supports.records
     bearing = (structure.committed.supports["laws"][:, 2] != RIGID) | (supports["plate_bearing"] > 0)
     kept = np.concatenate([piece[(mesh.fixed[:, 2] > 0) | (loaded > 0)], piece[supports["node"][bearing]]])
