@@ -52,11 +52,18 @@ def raise_load(to, steps):
     ops.algorithm("Newton")
 
 
+def sliding_feet(domain):
+    """The peer's feet grip elastically. These carry more shear than friction would let them."""
+    return [
+        name
+        for name, (bearing, grip, friction) in domain.feet.items()
+        if np.hypot(*ops.eleForce(grip)[:2]) > friction * max(ops.eleForce(bearing)[2], 0.0) + 1.0
+    ]
+
+
 def refuse_sliding(domain):
-    """The peer's feet grip elastically, so its answer holds only while friction would have held them."""
-    for name, (bearing, grip, friction) in domain.feet.items():
-        if np.hypot(*ops.eleForce(grip)[:2]) > friction * max(ops.eleForce(bearing)[2], 0.0) + 1.0:
-            raise NotImplementedError(f"the foot at {name} would slide, and the peer's feet do not")
+    if feet := sliding_feet(domain):
+        raise NotImplementedError(f"the foot at {feet[0]} would slide, and the peer's feet do not")
 
 
 def push(frame, step, detail=FAST):
