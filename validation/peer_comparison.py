@@ -158,8 +158,8 @@ def figure(runs):
     return drawing
 
 
-def main():
-    for name in TOWERS if "--peer" in sys.argv[1:] else ():
+def main(with_peer=False):
+    for name in TOWERS if with_peer else ():
         run_peer(name)
     runs = {name: (their_run(name), our_run(name), our_run(name, refine=2)) for name in COLLAPSES}
     energies = "\n\n".join(energy_table(name, *three) for name, three in runs.items())
@@ -170,4 +170,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    main("--peer" in sys.argv[1:])

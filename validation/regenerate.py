@@ -3,7 +3,7 @@
 from falsework.figures.paper_figures import save_paper_figures
 from falsework.figures.result import plot_deformed_shape
 from falsework.studies import paper
-from validation import benchmark_table, generated_towers, sensitivity
+from validation import benchmark_table, generated_towers, peer_comparison, sensitivity, struts
 from validation.pages import ROOT, markdown_table, rewrite
 
 PAGE = "docs/validation.md"
@@ -21,6 +21,9 @@ def main():
 
     rewrite(PAGE, "choices", markdown_table(sensitivity.choices_table()))
     sensitivity.ranges_figure().savefig(FIGURES / "sensitivity.png", **options)
+
+    peer_comparison.main()
+    struts.main()
 
     summaries = generated_towers.run_many(range(TOWERS))
     rewrite(PAGE, "towers", generated_towers.describe(summaries))
