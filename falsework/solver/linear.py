@@ -10,13 +10,11 @@ from falsework.errors import InputError, MechanismError
 from falsework.kernels import assembly
 from falsework.kernels.layout import SCRATCH, Floats
 from falsework.mesh.build import Mesh
-from falsework.model.frame import DOFS
-from falsework.solver.at_rest import assemble_at_rest, closed, pinned_spins, slackened
+from falsework.solver.at_rest import assemble_at_rest, closed, slackened
 from falsework.solver.inner import apply_inner
+from falsework.solver.mechanism import factorise_sound
 from falsework.solver.structure import Structure
 
-_MECHANISM = 1e-13  # a mode's stiffness over its diagonal terms; rounding gives 1e-16, slender strips 1e-10
-_SPIN = 1e-9  # of their own stiffness: what holds pinned members against spinning
 _PROBE = 1e-7  # rad: a motion small enough to be linear
 _LARGE_MOTION = 0.1  # rad, or share of the structure's size
 
@@ -39,13 +37,6 @@ class LinearResponse:
     first_yield: float  # the share of the first yield that the load reaches
 
 
-def mechanism_error(mesh: Mesh, node: int, dof: int) -> MechanismError:
-    return MechanismError(
-        f"{mesh.frame.name}: the structure is a mechanism: {mesh.node_label(node)} moves freely "
-        f"in {DOFS[dof]}; add a support, a member or a joint stiffness that holds it"
-    )
-
-
 class LinearModel:
     """Raises `MechanismError` for a structure that can move freely."""
 
@@ -54,41 +45,8 @@ class LinearModel:
         self.structure = structure = Structure(self.mesh)
         self.matrix, self.free = structure.matrix, structure.free
         self.basic_stiffness = assemble_at_rest(structure)
+        factorise_sound(structure)
         self.stiffness = self.matrix.blocks.copy()
-        self._refuse_mechanism()
-
-    def _refuse_mechanism(self) -> None:
-        diagonal = self.matrix.diagonal()
-        typical = np.repeat([diagonal[:, :3].max(), diagonal[:, 3:].max()], 3)
-        loaded = np.abs(self.mesh.actions.nodal).max(axis=0) > 0
-        # A node where only pins meet may turn freely, so long as no moment acts on it.
-        matters = (self.free > 0) & (loaded | (np.arange(6) < 3))
-        loose = matters & (diagonal <= _MECHANISM * typical)
-        loose[:, 3:] |= loaded[:, 3:] & (self.free + self.mesh.fixed == 0)[:, 3:]
-        if loose.any():
-            raise self._mechanism(loose * 1.0)
-        self.matrix.add_diagonal(0.01 * _MECHANISM * diagonal)
-        self.matrix.hold(self.free)
-        self.matrix.factorise()
-        harmless = pinned_spins(self.mesh) & ~(loaded & (np.arange(6) >= 3))
-        weight = diagonal * self.free * ~harmless
-        mode = np.random.default_rng(0).normal(size=weight.shape) / np.sqrt(weight + 1e-300)
-        for _ in range(3):  # inverse iteration
-            pushed = weight * mode / np.sqrt(np.vdot(weight * mode, mode) + 1e-300)
-            mode = self.matrix.solve(pushed)
-        if weight.any() and not abs(np.vdot(mode, pushed)) > _MECHANISM * np.vdot(weight * mode, mode):
-            raise self._mechanism(np.abs(np.nan_to_num(mode)) * ~harmless * np.repeat([1.0, 1e-3 * self.mesh.size], 3))
-        if harmless.any():
-            self.matrix.blocks[...] = self.stiffness
-            self.matrix.add_diagonal(_SPIN * diagonal * harmless * (np.arange(6) >= 3))
-            self.stiffness = self.matrix.blocks.copy()
-            self._factorise(self.stiffness)
-
-    def _mechanism(self, motion: Floats) -> MechanismError:
-        named = list(self.mesh.node_index.values())
-        motion[named] *= 100  # users know their own nodes
-        node, dof = np.unravel_index(motion.argmax(), motion.shape)
-        return mechanism_error(self.mesh, int(node), int(dof))
 
     def respond(self, amplitudes: Floats) -> LinearResponse:
         """The first-order response to the mesh's load patterns at these amplitudes. Needs the elastic factors."""

@@ -16,7 +16,7 @@ from falsework.mesh.build import build_mesh
 from falsework.model.frame import DOFS, Frame
 from falsework.model.units import GRAVITY
 from falsework.solver.banded import BandedFactors
-from falsework.solver.linear import mechanism_error
+from falsework.solver.mechanism import mechanism_error
 from falsework.solver.whole_parts import whole_parts
 
 _UNBALANCED = 1e-5  # of the load: what a mechanism leaves, and rounding does not
