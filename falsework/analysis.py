@@ -29,6 +29,7 @@ _FREE_FALL = 0.1
 _SNAP = 1e-4  # an unstable elastic one is snapping through
 # Displacement over the structure's size.
 _FAR, _FALLING, _FALLEN = 0.1, 0.25, 2.0
+_JUMP = 1e-4
 _IN_PLACE, _TOPPLED = 0.05, 0.8  # of the height of the levels
 _NEARLY_A_TURN = -0.9  # the cosine of half the angle
 _FLAT = 0.01  # the rise in load over the last fifth of the displacement
@@ -137,7 +138,9 @@ class _Judge:
         # Without levels to judge by, a run to collapse goes on through any failure that the frame survives.
         self._ends_at_runaway = self._open_ended and (until == "peak" or recorder.parts.level_count > 0)
         has_slack = mesh.laws["play"].any() or mesh.supports.records["plate_stiffness"].any()
-        self._ends_at_snap = self._open_ended and not has_slack
+        self._sees_snaps = not has_slack and not self._stepper.settings.history
+        self._nodes = np.array(list(mesh.node_index.values()))
+        self._at_rest = np.zeros((len(self._nodes), 3))  # where they last were
         given = mesh.frame.analysis.max_displacement
         self._furthest = given or mesh.size * (1.0 if self._open_ended else _FALLEN)
         self._far = min(_FAR * mesh.size, self._furthest) if self._open_ended else self._furthest
@@ -170,11 +173,24 @@ class _Judge:
         speed = 0.0 if control.in_event else energies.kinetic / max(energies.external_work, 1e-300)
         if self._ends_at_runaway and recorder.damage > 0 and speed > _RUNAWAY:
             return Ending("peak", "the runaway after it", self._warning)
-        self._snapping |= self._ends_at_snap and recorder.damage == 0 and stepper.unstable and speed > _SNAP
-        if self._snapping and not control.held:
+        return self._snap_ending(speed) or self._displacement_ending()
+
+    def _snap_ending(self, speed: float) -> Ending | None:
+        """A member that only flips or spins between its nodes is no snap-through."""
+        recorder, stepper = self._recorder, self._stepper
+        if stepper.control.held or not self._sees_snaps:
+            self._snapping |= recorder.damage == 0 and stepper.unstable and speed > _SNAP
+            return None
+        before, self._at_rest = self._at_rest, stepper.structure.committed.displacement[self._nodes]
+        snapped = self._snapping and np.abs(self._at_rest - before).max() > _JUMP * stepper.mesh.size
+        self._snapping = False
+        if snapped and self._open_ended:
             recorder.carried[-1] = np.nan  # it is carried only beyond the snap
             return Ending("peak", "the end of a snap-through", self._warning)
-        return self._displacement_ending()
+        if snapped and not self._warning:
+            factor = recorder.rows["load_factor"][-2]
+            self._warning = f"the structure buckled or snapped through at load factor {factor:.4g}, and then took more"
+        return None
 
     def _last_load_ending(self) -> Ending:
         stepper = self._stepper
@@ -189,7 +205,8 @@ class _Judge:
     def _is_mechanism(self, moved: float) -> bool:
         """Whether hinges have let it move far, so that the load creeps up only because its shape changes."""
         stepper, energies = self._stepper, self._stepper.energies
-        if moved < _FAR * stepper.mesh.size or stepper.control.held or stepper.settings.max_displacement:
+        factors = np.abs(self._recorder.rows["load_factor"][-2:])
+        if moved < _FAR * stepper.mesh.size or factors[-1] <= factors[0] or stepper.settings.max_displacement:
             return False
         if energies.plastic < energies.elastic or stepper.structure.committed.report("usage").max() > _FAR_FROM_FAILURE:
             return False

@@ -13,7 +13,6 @@ from falsework.solver.structure import Structure
 
 # A mode's stiffness over its diagonal terms. Rounding gives 1e-16, a free joint 1e-14 and slender strips 1e-10.
 _MECHANISM = 1e-13
-_SOLVABLE = 2e-15
 _SPIN = 1e-9  # of their own stiffness: what holds pinned members against spinning
 
 
@@ -42,7 +41,7 @@ def factorise_sound(structure: Structure) -> None:
             motion[list(mesh.node_index.values())] *= 100  # users know their own nodes
             raise mechanism_error(mesh, *map(int, np.unravel_index(motion.argmax(), motion.shape)))
         matrix.blocks[...] = stiffness
-        if _softest_mode(structure, loaded, harmless, by_node=False)[0] <= _SOLVABLE:
+        if _softest_mode(structure, loaded, harmless, by_node=False)[0] <= _MECHANISM:
             raise _too_stiff(mesh)
     matrix.blocks[...] = stiffness
     matrix.add_diagonal(_SPIN * diagonal * harmless * (np.arange(6) >= 3))

@@ -13,7 +13,7 @@ from falsework.solver.structure import Structure
 _TOLERANCE = 1e-6  # the energy of the next correction, over the energy in the structure
 _NOISE_SHARE = 1e-6
 _UNBALANCED = 3e-4  # of the loads and reactions
-_REBALANCINGS = 3  # further corrections for that alone; what is then left is rounding
+_ROUNDING = 1e-6  # of the tolerance: a residual with less energy is rounding, whatever its resultant
 _SLOPE_LEFT = 0.8  # a correction is shortened if the energy then rises faster than this share of its first fall
 _MAX_SPIN = 0.3  # rad, in one correction
 
@@ -65,7 +65,7 @@ def equilibrate(
     matrix, residual = equations.structure.matrix, equations.residual
     if not equations.evaluate(increment):
         return Solution(Verdict.DIVERGED, increment, 1)
-    indefinite, rebalanced, last_slope, share = 0, 0, np.inf, _TOLERANCE / settings.refine**2
+    indefinite, last_slope, share = 0, np.inf, _TOLERANCE / settings.refine**2
     for iteration in range(1, settings.max_iterations + 1):
         unstable = matrix.factorise() > 0
         correction = matrix.solve(residual)
@@ -85,10 +85,11 @@ def equilibrate(
         # The old factors judge the new residual, which saves a factorisation.
         left = abs(matrix.work_of(residual)) - _NOISE_SHARE * noise
         small = left <= share * energy or left <= share * equations.structure.trial.report("elastic").sum()
-        if small and (rebalanced == _REBALANCINGS or equations.is_balanced()):
+        last_chance = patient and iteration == settings.max_iterations
+        if small and (equations.is_balanced() or left <= _ROUNDING * share * energy or last_chance):
             return Solution(Verdict.UNSTABLE if unstable else Verdict.CONVERGED, increment, iteration)
         if small:
-            rebalanced, last_slope = rebalanced + 1, np.inf
+            last_slope = np.inf
     return Solution(Verdict.UNSTABLE if indefinite else Verdict.DIVERGED, increment, iteration)
 
 

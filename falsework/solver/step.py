@@ -10,6 +10,7 @@ from falsework.kernels.layout import Floats
 from falsework.mesh.build import Mesh
 from falsework.model.frame import Event
 from falsework.model.units import GRAVITY
+from falsework.solver.at_rest import pinned_spins
 from falsework.solver.breakage import Break, break_spent_elements
 from falsework.solver.energies import Energies
 from falsework.solver.events import apply_event
@@ -27,6 +28,7 @@ _DISTURBANCE = 1e-6  # of the largest force: lets a perfect structure leave an u
 # to move and has no load, such as a pinned member about its own axis, then stays where it is.
 _SLOWEST = 1e4  # s
 _SPIN_SHARE = 1e-10  # of a typical element's bending stiffness
+_PINNED_SPIN_SHARE = 1e-4  # along pin-ended members, whose spin the least crookedness makes unstable
 
 
 class Step(NamedTuple):
@@ -70,6 +72,7 @@ class Motion:
         beams = mesh.beams.records
         bending = mesh.sections["EIy"][beams["section"]] / beams["length"]
         self._spin = np.repeat([0.0, _SPIN_SHARE * float(np.median(bending)) if len(beams) else 0.0], 3)
+        self._spin = self._spin * np.where(pinned_spins(mesh), _PINNED_SPIN_SHARE / _SPIN_SHARE, 1.0)
 
     @property
     def dynamic_force(self) -> Floats:
