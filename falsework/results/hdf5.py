@@ -25,6 +25,7 @@ def write_file(path: Path, model_text: str, summary: dict[str, Any], arrays: dic
         file.attrs["falsework_version"] = __version__
         file.attrs["summary"] = json.dumps(summary, allow_nan=False)
         file.create_dataset("model", data=model_text).attrs["units"] = "1"
+        scales: dict[str, h5py.Dataset] = {}  # looking each up in the file would add half to the time
         for name, (dimensions, units) in DATASETS.items():
             values = arrays[name]
             options: dict[str, Any] = {"dtype": h5py.string_dtype()} if values.dtype == object else {}
@@ -32,9 +33,11 @@ def write_file(path: Path, model_text: str, summary: dict[str, Any], arrays: dic
                 options = {"compression": "gzip", "compression_opts": 1, "shuffle": True}
             dataset = file.create_dataset(name, data=values, **options)
             dataset.attrs["units"] = units
-            for axis, dimension in enumerate(dimensions):
-                dataset.dims[axis].attach_scale(_scale(file, dimension, values.shape[axis], arrays))
-                dataset.dims[axis].label = dimension
+            for axis, dimension, size in zip(dataset.dims, dimensions, values.shape, strict=False):
+                if dimension not in scales:
+                    scales[dimension] = _scale(file, dimension, size, arrays)
+                axis.attach_scale(scales[dimension])
+                axis.label = dimension
     with replacing(path) as draft:
         draft.write_bytes(image.getbuffer())
 
