@@ -1,6 +1,6 @@
-"""A2's small failure probability, against a larger sample that shares neither runs nor sampler with it.
+"""A2's failure probability from a large sample that shares neither runs nor sampler with `falsework montecarlo`.
 
-    python -m validation.tail_tower FOLDER [--load "20 kN/m2"] [-n 1500]
+    python -m validation.tail_tower [--load "20 kN/m2"] [-n 1500]
 
 The check moves its points towards failure by one shift, from a linear fit to a pilot sample of its own. A fifth of
 them also scatter 1.3 times as widely as nature's, to meet what that shift would miss.
@@ -8,32 +8,29 @@ them also scatter 1.3 times as widely as nature's, to meet what that shift would
 
 import argparse
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 from scipy import stats
 
 import falsework
 from falsework.model.variable import Array, Variable
-from falsework.reliability.realise import Realiser, random_vector
+from falsework.reliability.applied import applied_load
+from falsework.reliability.realise import Realiser, random_vector, with_default_random
 from falsework.running.executor import Executor
 from falsework.studies.runs import Job, run_jobs
-from falsework.studies.wording import study_lines
 
-_PILOT, _WIDE_SHARE, _WIDE = 60, 0.2, 1.3
+_PILOT, _WIDE_SHARE, _WIDE = 50, 0.2, 1.3
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("folder", type=Path)
     parser.add_argument("--load", default="20 kN/m2")
     parser.add_argument("-n", type=int, default=1500)
     parser.add_argument("--workers", type=int)
     options = parser.parse_args()
-    study = falsework.montecarlo("A2", options.folder, seed=1, load=options.load, workers=options.workers)
-    print(*study.summary["warnings"], *study_lines(study), sep="\n", flush=True)
-
-    realiser, vector, load = Realiser(study.model), random_vector(study.model), Variable(**study.summary["load"])
+    model = with_default_random(falsework.load("A2"))
+    realiser, vector, load = Realiser(model), random_vector(model), applied_load(model, options.load)
+    assert isinstance(load, Variable)
     rng, count = np.random.default_rng(2), len(vector)
     with Executor(options.workers) as executor:
 

@@ -1,6 +1,6 @@
 """Run the worked examples of docs/studies.md, and rewrite their figures, tables and quoted values.
 
-python -m docs.examples.regenerate_studies            # 1 000 samples
+python -m docs.examples.regenerate_studies            # 100 plain samples, and the tail
 python -m docs.examples.regenerate_studies -n 20 --root trial # a trial, written elsewhere
 """
 
@@ -16,7 +16,7 @@ from falsework.studies.wording import study_lines, table_lines
 from validation.pages import ROOT, with_section
 
 JACKS = ["sweep", "A2", "--jacks", "100:600:50", "--required", "20 kN/m2", "--factor", "2"]
-SAMPLES = ["montecarlo", "A2", "--seed", "1", "--load", "28 kN/m2"]
+SAMPLES = ["montecarlo", "A2", "--seed", "1", "--load", "20 kN/m2"]
 
 
 def run(arguments: list[str], folder: Path, workers: int) -> Study:
@@ -37,7 +37,7 @@ def quoted(arguments: list[str], study: Study) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("-n", type=int, default=1000, help="samples of A2")
+    parser.add_argument("-n", type=int, default=100, help="samples of A2")
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--root", type=Path, default=ROOT, help="where docs/ and results/ are written")
     options = parser.parse_args()

@@ -12,13 +12,12 @@ from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
 from falsework.errors import InputError
 from falsework.mesh.build import build_mesh
+from falsework.mesh.parts import Parts
 from falsework.model.actions import as_list
 from falsework.model.base import ANY_CASE, Name, Table, suggestion
 from falsework.model.units import NOT_NEGATIVE, Energy
 from falsework.model.variable import Array
 from falsework.reading.files import Model, describe
-from falsework.results.recorder import Recorder
-from falsework.solver.stepper import Stepper
 from falsework.studies.damage import Damage, PartDamage
 from falsework.studies.sampled import Structure
 from falsework.studies.scenarios import read_tables
@@ -117,7 +116,7 @@ class Prices:
 
 def _read_places(model: Model, source: Places) -> dict[str, tuple[Place, set[str]]]:
     label, tables = ("costs", source) if isinstance(source, Mapping) else (source, read_tables(Path(source), "costs"))
-    known, places = list(Recorder(Stepper(build_mesh(model.to_frame()))).parts.ids), {}
+    known, places = Parts(build_mesh(model.to_frame())).ids, {}
     if not tables or WHOLE in tables:
         raise InputError(f"{label}: give at least one place, and name none '{WHOLE}'")
     for name, table in tables.items():
