@@ -133,6 +133,8 @@ SUPPORT_STATE = _record(
     grip=_floats(3),  # friction: in x, in y, and against twisting
     slip=_floats(3),
     slipping=np.int64,
+    drag=_floats(3),  # while it slips: friction per unit of the pressing force, on ux, uy and rz
+    pressing_rate=_floats(3),  # of that force, with uz, rx and ry
     friction=float,  # the work of sliding so far
 )
 

@@ -82,7 +82,7 @@ def _add_baseplate(plate: Record, broken: int, new: Record, v: Floats, k: Floats
 def _add_friction(plate: Record, old: Record, new: Record, v: Floats, k: Floats) -> None:
     """Coulomb friction on (u_x, u_y, ρ θ_z), whose resultant is at most μ N.
 
-    The tangent leaves out the change of μ N, which would make it unsymmetric. The forces are exact.
+    The tangent leaves out the change of μ N, which is unsymmetric; `drag` and `pressing_rate` are its two factors.
     """
     arms, axes = (1.0, 1.0, plate.plate_radius), (0, 1, 5)
     strain = v[0] - old.slip[0], v[1] - old.slip[1], arms[2] * v[5] - old.slip[2]
@@ -95,6 +95,8 @@ def _add_friction(plate: Record, old: Record, new: Record, v: Floats, k: Floats)
     for i in range(3):
         slid = strain[i] * (1 - secant / stuck)
         new.grip[i], new.slip[i] = secant * strain[i], old.slip[i] + slid
+        new.drag[i] = plate.plate_friction * arms[i] * strain[i] / size if slides else 0.0
+        new.pressing_rate[i] = -k[2, 2 + i]
         new.friction += (old.grip[i] + new.grip[i]) / 2 * slid
         new.elastic += new.grip[i] ** 2 / (2 * stuck)
         new.force[axes[i]] += arms[i] * new.grip[i]

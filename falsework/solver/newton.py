@@ -8,6 +8,7 @@ import numpy as np
 from falsework.kernels import motion, tally
 from falsework.kernels.layout import Floats
 from falsework.model.settings import Analysis
+from falsework.solver.sliding import with_sliding
 from falsework.solver.structure import Structure
 
 _TOLERANCE = 1e-6  # the energy of the next correction, over the energy in the structure
@@ -15,6 +16,7 @@ _NOISE_SHARE = 1e-6
 _UNBALANCED = 3e-4  # of the loads and reactions
 _ROUNDING = 1e-6  # of the tolerance: a residual with less energy is rounding, whatever its resultant
 _SLOPE_LEFT = 0.8  # a correction is shortened if the energy then rises faster than this share of its first fall
+_SLIDING_PATIENCE = 3  # a foot that unloads as it slides jumps to its next hold, which takes long to find
 _MAX_SPIN = 0.3  # rad, in one correction
 
 
@@ -66,9 +68,10 @@ def equilibrate(
     if not equations.evaluate(increment):
         return Solution(Verdict.DIVERGED, increment, 1)
     indefinite, last_slope, share = 0, np.inf, _TOLERANCE / settings.refine**2
-    for iteration in range(1, settings.max_iterations + 1):
+    sliding = equations.structure.committed.supports["slipping"].any()
+    for iteration in range(1, settings.max_iterations * (_SLIDING_PATIENCE if sliding else 1) + 1):
         unstable = matrix.factorise() > 0
-        correction = matrix.solve(residual)
+        correction = with_sliding(equations.structure, matrix.solve(residual))
         slope = float(np.vdot(correction, residual))
         indefinite += unstable
         if indefinite > 1 + patient:
