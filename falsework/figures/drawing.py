@@ -118,9 +118,10 @@ def _label_legs(axes: Axes, tower: Tower, places: dict[str, Floats]) -> None:
             _label(axes, leg, places[base_name(leg)][:2])
         return
     xs, ys = (np.array(lines) / 1e3 for lines in grid_lines(tower.geometry))
-    for letter, lines, ruler in (("X", xs, axes.secondary_xaxis("top")), ("Y", ys, axes.secondary_yaxis("right"))):
+    rulers = axes.secondary_xaxis("top"), axes.secondary_yaxis("right")
+    for labels, lines, ruler in zip(tower.geometry.labels, (xs, ys), rulers, strict=True):
         shown = range(0, len(lines), math.ceil(len(lines) / 12))
-        ruler.set_ticks(lines[shown], [f"{letter}{index + 1}" for index in shown], fontsize=8)
+        ruler.set_ticks(lines[shown], [labels[index] for index in shown], fontsize=8)
 
 
 def _label(axes: Axes, text: str, at: Floats) -> None:

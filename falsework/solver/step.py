@@ -23,6 +23,7 @@ from falsework.solver.rupture import RuptureGauge
 from falsework.solver.softening import Softening
 from falsework.solver.structure import Structure
 
+_SLIDING_DAMPING = 100.0  # 1/s
 _DISTURBANCE = 1e-6  # of the largest force: lets a perfect structure leave an unstable path
 # A static step keeps the inertia of a very slow one, and a trace of stiffness against spinning. A part that is free
 # to move and has no load, such as a pinned member about its own axis, then stays where it is.
@@ -61,6 +62,7 @@ class Motion:
         self.load = np.zeros_like(structure.free)
         self.usage = structure.committed.report("usage")
         self.iterations = 0
+        self._damping = self.settings.damping
         self._path = Integrator(structure.free.shape)  # of the static steps, to predict the next
         self._gauge, self._softening = RuptureGauge(mesh), Softening(mesh)
         self._resistances = ResistanceGauge(mesh)
@@ -77,7 +79,7 @@ class Motion:
     @property
     def dynamic_force(self) -> Floats:
         """Mass × (acceleration + damping × velocity), by node: what the load leaves over the internal forces."""
-        return self._inertia_force + self.settings.damping * self._mass * self.integrator.velocity
+        return self._inertia_force + self._damping * self._mass * self.integrator.velocity
 
     def nodal_load(self, loading: Loading) -> Floats:
         patterns = self.structure.patterns
@@ -110,6 +112,8 @@ class Motion:
     def attempt(self, seconds: float, static: bool, patient: bool) -> Step | Verdict:
         """Solve a step from the committed state. A static one must end in a stable equilibrium."""
         structure, before, loading = self.structure, self.energies, self.control.after(seconds)
+        if not static:
+            self._damping = self._damping_now()
         structure.revert()
         load, structure.ground = self._actions(loading)
         apply_inner(structure, self.mesh.actions.amplitudes(loading.constant, loading.factor))
@@ -119,7 +123,7 @@ class Motion:
             equations = Equations(structure, load, self._slight_inertia(mass), typical)
             guess = self._path.predict(seconds) * (loading[1:] != self.control.applied[1:])
         else:
-            per_increment, known = self.integrator.inertia(seconds, self.settings.damping)
+            per_increment, known = self.integrator.inertia(seconds, self._damping)
             equations = Equations(structure, load + mass * known, mass * per_increment + self._spin, typical)
             guess = self.integrator.predict(seconds)
         self._inertia = equations.inertia
@@ -147,6 +151,18 @@ class Motion:
         found = (load, mass, increment, velocity, inertia_force, energies, noise, lag)
         return Step(seconds, loading, static, *found, structure.trial.report("usage"), iterations)
 
+    def _damping_now(self) -> float:
+        """Feet that slide and lift hammer on a rigid ground, and would walk a tower away that friction holds.
+
+        A real sole plate deadens that. So motion is damped heavily while it is friction's doing, and not a blow's,
+        a history's or the steel's.
+        """
+        usual, feet = self.settings.damping, self.structure.committed.supports
+        if self.control.in_event or self.control.follows_history or self.energies.friction <= self.energies.plastic:
+            return usual
+        sliding = self._damping > usual or (feet["slipping"] * feet["contact"][:, 2]).any()
+        return max(usual, _SLIDING_DAMPING) if sliding else usual
+
     def _size_of(self, forces: Floats) -> float:
         return float(np.sqrt((forces * forces) @ self._as_force).sum())
 
@@ -173,7 +189,7 @@ class Motion:
             plastic=float(new.report("plastic").sum()),
             fracture=before.fracture,
             kinetic=kinetic,
-            viscous=before.viscous + self.settings.damping * float(dragged) / 2,
+            viscous=before.viscous + self._damping * float(dragged) / 2,
             numerical=before.numerical + float(pushed) / 2 - (kinetic - before.kinetic),
             friction=float(new.supports["friction"].sum()),
         )
@@ -185,6 +201,7 @@ class Motion:
         rose = step.loading[1:] != self.control.applied[1:]
         if step.static:
             self.integrator.stop()
+            self._damping = self.settings.damping
         else:
             self.integrator.commit(step.seconds, step.increment, step.velocity)
         if step.static and rose and step.loading.time:
@@ -214,7 +231,7 @@ class Motion:
         self.integrator.restart()
         load, _ = self._actions(self.control.applied)
         self._inertia_force = self._inertia_force + (load - self.load) * structure.free
-        self._inertia_force -= self.settings.damping * self._mass * velocity
+        self._inertia_force -= self._damping * self._mass * velocity
         kinetic = float(np.vdot(self._mass * velocity, velocity)) / 2
         self.energies = replace(self.energies, kinetic=kinetic, external_work=self.energies.external_work + kinetic)
         self.load = load
@@ -240,7 +257,7 @@ class Motion:
         self.integrator.forget(structure.free)
         self._path.stop()
         self._mass = self._masses(self.load, self.control.applied)
-        dragging = self.settings.damping * self._mass * velocity
+        dragging = self._damping * self._mass * velocity
         self._inertia_force = (unbalanced + force_before - state.force - dragging) * structure.free
         self.usage = state.report("usage")
         kinetic = float(np.vdot(self._mass * velocity, velocity)) / 2

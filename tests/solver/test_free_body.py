@@ -156,6 +156,13 @@ def test_a_tower_slides_at_its_friction_and_the_work_of_that_is_no_damage():
     assert last["damage"] == 0 and summary["energy_residual"] < 0.005
 
 
+def test_feet_that_lift_and_slide_on_long_jacks_do_not_walk_the_tower_away():
+    wind = {"type": "wind", "pressure": 1e-3, "face": 1000, "direction": "-x", "leading": True}
+    summary = falsework.analyse(falsework.load("A2", {"actions.gale": wind})).summary
+    along, _, down = np.sum(list(summary["reactions"].values()), axis=0)
+    assert summary["ended_by"] == "sliding" and along == pytest.approx(0.5 * down, rel=0.01)
+
+
 def test_a_deck_tips_off_heads_that_cannot_pull():
     edge = {"type": "pressure", "pressure": 1e-3, "y": [-800, 0], "leading": True}
     slab = {"type": "pressure", "pressure": 1e-3, "y": [0, 1700]}
