@@ -11,17 +11,23 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
-from falsework.figures.axes import BLUE, GREY, INK, ORANGE, literal
+from falsework.figures.axes import BLUE, GREEN, GREY, INK, ORANGE, literal
 from falsework.figures.plan import spaced
-from falsework.model.frame import Frame
+from falsework.model.frame import Frame, Member
 from falsework.model.grid import base_name, grid_lines, node_name
 from falsework.model.tower import Tower
 
 # All in points. The margins hold a view's grid names and dimensions: left, right, below and above.
 _SHEET, _MARGINS, _KEY, _TEXT = np.array([518.0, 340.0]), (24.0, 60.0, 38.0, 27.0), 16.0, 6.5
 _MARKED, _DECK = "#cc0033", "#b9a37e"
-_STYLES = {"brace": (ORANGE, 0.7), "beam": (BLUE, 0.6), "member": (GREY, 0.9), "column": (INK, 1.0)}
-_NAMES = {"brace": "brace", "beam": "ledger", "member": "other member", "column": "leg"}
+_STYLES = {
+    "hold": (GREEN, 1.4),
+    "brace": (ORANGE, 0.7),
+    "beam": (BLUE, 0.6),
+    "member": (GREY, 0.9),
+    "column": (INK, 1.0),
+}
+_NAMES = {"hold": "tie or anchor", "brace": "brace", "beam": "ledger", "member": "other member", "column": "leg"}
 _VIEWS = {"Plan": (0, 1), "Elevation along x": (0, 2), "Elevation along y": (1, 2)}
 
 
@@ -50,17 +56,29 @@ def draw_arrangement(tower: Tower, marked: str | None = None) -> Figure:
         _structure(sheet, view, tower, frame, places)
         _dimensions(sheet, view, tower)
         sheet.text(view.low[0], view.high[1] + 14, title, fontsize=8, fontweight="bold")
+        if ballast := _ballast(frame):
+            sheet.plot(*view(ballast).T, "s", color=GREY, markersize=4)
         if ends := _ends_of(marked, frame):
             line = view([places[node] for node in ends])
             sheet.plot(*line.T, color=_MARKED, linewidth=2)
             sheet.plot(*line.mean(axis=0), "o", color=_MARKED, markerfacecolor="none", markersize=10)
-    roles = {member.role or "member" for member in frame.members}
+    roles = set(map(_role, frame.members))
     key = [Line2D([], [], color=_STYLES[role][0], label=name) for role, name in _NAMES.items() if role in roles]
     key.append(Line2D([], [], color=_DECK, linewidth=3, label="deck"))
+    if _ballast(frame):
+        key.append(Line2D([], [], color=GREY, marker="s", linestyle="", label="kentledge"))
     if marked and _ends_of(marked, frame):
         key.append(Line2D([], [], color=_MARKED, marker="o", markerfacecolor="none", label=literal(marked)))
     figure.legend(handles=key, loc="lower center", ncols=len(key), frameon=False, fontsize=7.5, borderaxespad=0)
     return figure
+
+
+def _role(member: Member) -> str:
+    return "hold" if member.id.startswith(("tie-", "anchor-")) else member.role or "member"
+
+
+def _ballast(frame: Frame) -> list[Any]:
+    return [node.at for node in frame.nodes if node.mass and not node.id.startswith("deck-")]
 
 
 def _ends_of(part: str | None, frame: Frame) -> Sequence[str]:
@@ -92,7 +110,7 @@ def _layout(low: Any, high: Any) -> tuple[dict[str, _View], Any]:
 def _structure(sheet: Axes, view: _View, tower: Tower, frame: Frame, places: dict[str, Any]) -> None:
     thin = float(np.clip(view.scale * 60, 0.4, 1.0))
     for role, (colour, width) in {**_STYLES, "deck": (_DECK, 2.5)}.items():
-        ends = [[places[node] for node in row.nodes] for row in frame.members if (row.role or "member") == role]
+        ends = [[places[node] for node in row.nodes] for row in frame.members if _role(row) == role]
         if ends and role == "deck" and 2 not in view.axes:
             corners = view(ends).reshape(-1, 2)
             sheet.add_patch(Rectangle(corners.min(axis=0), *np.ptp(corners, axis=0), color=_DECK, alpha=0.25, zorder=0))

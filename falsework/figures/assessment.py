@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from falsework.expand.pour import Placing
-from falsework.figures.axes import GREY, INK, KILONEWTON, RED, canvas, colours, literal
+from falsework.figures.axes import INK, KILONEWTON, RED, canvas, colours, literal
 from falsework.figures.plan import MOST_COLUMNS, MOST_ROWS, load_figure, plot_on_plan, spaced
 from falsework.model.actions import UNIT_PRESSURE, Pour, Pressure
 from falsework.model.grid import grid_lines
@@ -54,6 +54,14 @@ def _label(name: str, action: Pressure | Pour, sizes: list[float]) -> str:
     return text + f",\nwith its {' and '.join(extras)}" * bool(extras)
 
 
+def _pressure_map(patches: list[tuple[Any, float]], middles: list[Any]) -> Any:
+    """The pressure in each cell, by x and y."""
+    pressure = np.zeros([len(places) for places in middles])
+    for zone, size in patches:
+        pressure += size * np.outer(*((low < at) & (at < high) for (low, high), at in zip(zone, middles, strict=True)))
+    return pressure
+
+
 def draw_loads(tower: Tower, sideways: Mapping[str, tuple[float, ...]]) -> Figure:
     """The unfactored pressures in plan and in two sections. `sideways` has each horizontal load along x and along y."""
     zones = {name: row for name, row in tower.actions.items() if isinstance(row, Pressure | Pour)}
@@ -71,18 +79,21 @@ def draw_loads(tower: Tower, sideways: Mapping[str, tuple[float, ...]]) -> Figur
         np.unique([*edges[axis], *(end for rows in patches.values() for zone, _ in rows for end in zone[axis])])
         for axis in (0, 1)
     ]
-    tops = [np.zeros(len(places) - 1) for places in cuts]
-    for (name, rows), colour in zip(patches.items(), colours(len(zones)), strict=True):
-        sizes = [size for _, size in rows] or [0.0]
+    middles = [(places[1:] + places[:-1]) / 2 for places in cuts]
+    maps = {name: _pressure_map(rows, middles) for name, rows in patches.items()}
+    total = np.sum(list(maps.values()), axis=0)
+    tops = [np.zeros(len(places)) for places in middles]
+    widest_first = sorted(maps, key=lambda name: -np.count_nonzero(maps[name]))
+    for name, colour in zip(widest_first, colours(len(zones)), strict=True):
+        sizes = [size for _, size in patches[name]] or [0.0]
         plan.fill([], [], fc=(colour, 0.22), ec=colour, label=_label(name, zones[name], sizes))
-        for zone, size in rows:
+        for zone, size in patches[name]:
             shade = 0.22 if len(set(sizes)) == 1 else 0.5 * size / max(sizes)
             plan.add_patch(Rectangle(zone[:, 0], *np.ptp(zone, axis=1), fc=(colour, shade), ec=colour, lw=1.2))
         for axis, section in enumerate(sections):
-            middles = (cuts[axis][1:] + cuts[axis][:-1]) / 2
-            covering = [size * ((zone[axis, 0] < middles) & (middles < zone[axis, 1])) for zone, size in rows]
-            added = np.max([np.zeros(len(middles)), *covering], axis=0)
-            section.bar(middles, added, np.diff(cuts[axis]), tops[axis], color=colour, alpha=0.55)
+            heaviest = total.argmax(axis=1 - axis, keepdims=True)
+            added = np.take_along_axis(maps[name], heaviest, 1 - axis).ravel()
+            section.bar(middles[axis], added, np.diff(cuts[axis]), tops[axis], color=colour, alpha=0.55)
             tops[axis] += added
     legs = np.array([(lines[0][i], lines[1][j]) for i, j in tower.geometry.grid.values()])
     plan.plot(*legs.T, "o", color=INK, markersize=2.5)
@@ -137,29 +148,24 @@ def draw_utilisation(assessment: Assessment) -> Figure:
     places = {node.id: node.at for node in frame.nodes}
     rated = sorted((member for member in frame.members if member.id in use), key=lambda member: use[member.id])
     ends = np.array([[places[node] for node in member.nodes] for member in rated]) / 1e3
-    x, y, z = np.ptp(ends.reshape(-1, 3), axis=0) + 0.6
-    is_long = x + y > 4 * z
-    height = min(5.6 * z / max(x, y), 2.2) * 2 + 1.1 if is_long else min(5.6 * z / (x + y), 2.8) + 0.6
-    figure = Figure(figsize=(7.2, height), layout="constrained")
-    panels = figure.subplots(2, 1) if is_long else figure.subplots(1, 2, width_ratios=(x, y), sharey=True)
-    palette = ListedColormap(_BAND_COLOURS).with_extremes(over=_OVER)
-    for axis, axes in enumerate(panels):
-        shown = {view.round(2).tobytes(): row for row, view in enumerate(ends[:, :, [axis, 2]])}  # the last in front
-        rows = sorted(shown.values())
-        values = np.array([use[rated[row].id] for row in rows])
-        norm = BoundaryNorm(_BANDS, palette.N)
-        drawn = LineCollection(
-            ends[rows][:, :, [axis, 2]], array=values, cmap=palette, norm=norm, linewidths=1 + 1.5 * values.clip(0, 1)
-        )
+    x, y, z = np.ptp(ends.reshape(-1, 3), axis=0)
+    low, is_long = ends.reshape(-1, 3).min(axis=0), x + y > 5 * z
+    # Both lie on one pair of axes, so that they share a scale: side by side, or one under the other.
+    scale = 72 * min((5.9 / max(x, y), 2.0 / z) if is_long else (5.4 / (x + y), 2.8 / z))  # points a metre
+    shifts = [(-low[0], 0.0), (-low[1], -z - 24 / scale) if is_long else (x + 36 / scale - low[1], 0.0)]
+    figure = Figure(figsize=(7.2, max((1 + is_long) * (z * scale + 26) / 72, 1.6)), layout="constrained")
+    axes, palette = figure.subplots(), ListedColormap(_BAND_COLOURS).with_extremes(over=_OVER)
+    for axis, shift in enumerate(shifts):
+        views = ends[:, :, [axis, 2]] + shift
+        rows = sorted({view.round(2).tobytes(): row for row, view in enumerate(views)}.values())  # the last in front
+        values, norm = np.array([use[rated[row].id] for row in rows]), BoundaryNorm(_BANDS, palette.N)
+        drawn = LineCollection(views[rows], array=values, cmap=palette, norm=norm, lw=1 + 1.5 * values.clip(0, 1))
         axes.add_collection(drawn)
-        axes.autoscale_view()
-        axes.set_aspect("equal")
-        axes.spines[["top", "right"]].set_visible(False)
-        axes.spines[["left", "bottom"]].set_color(GREY)
-        lines = np.array(grid_lines(assessment.model.geometry)[axis]) / 1e3
-        ticks = spaced(lines * 380 / (max(x, y) if is_long else max(x + y, 2 * z)), 22.0)
-        axes.set_xticks(lines[ticks], [f"{'XY'[axis]}{index + 1}" for index in ticks])
-        axes.tick_params(labelsize=8)
-    panels[0].set_ylabel("Height (m)", fontsize=9)
-    figure.colorbar(drawn, ax=panels, label="Utilisation", extend="max", fraction=0.04).ax.tick_params(labelsize=8)
+        lines, foot = np.array(grid_lines(assessment.model.geometry)[axis]) / 1e3, low[2] + shift[1] - 4 / scale
+        for index in spaced(lines * scale, 22.0):
+            axes.text(lines[index] + shift[0], foot, f"{'XY'[axis]}{index + 1}", size=8, ha="center", va="top")
+    axes.autoscale_view()
+    axes.set_aspect("equal")
+    axes.set_axis_off()
+    figure.colorbar(drawn, ax=axes, label="Utilisation", extend="max", fraction=0.04).ax.tick_params(labelsize=8)
     return figure

@@ -7,6 +7,7 @@ from falsework.figures import assessment as figures
 from falsework.figures.arrangement import draw_arrangement
 from falsework.figures.axes import KILONEWTON
 from falsework.model.design import SELF_WEIGHT
+from falsework.model.tower import Tower
 from falsework.reading.files import to_data
 from falsework.report.content import (
     Chapter,
@@ -76,7 +77,7 @@ def _loads(assessment: Assessment, plan: Plan) -> Section:
         for name, row in combinations.items()
     ]
     note = "Factored totals; the horizontal one is the largest of any direction."
-    caption = "The unfactored loads, in plan and stacked along x and y. Horizontal loads are turned every way."
+    caption = "The unfactored loads in plan, and their heaviest section each way. Horizontal loads turn every way."
     return Section(
         "Loads",
         pictures=[Picture(caption, data_uri(figures.draw_loads(tower, sideways)))],
@@ -180,6 +181,19 @@ def _jacks(assessment: Assessment) -> list[Section]:
     return [Section("Jack extension", text, tables=[Grid(("Extension (mm)", "Verdict", "Margin"), rows, note)])]
 
 
+def _site_points(tower: Tower) -> list[str]:
+    shape, points = tower.geometry, []
+    for name, jack, slope in (("ground", "base", shape.ground_slope), ("soffit", "top", shape.soffit_slope)):
+        if slope and any(slope):
+            points.append(
+                f"The {name} slopes by {slope[0]:.1%} along x and {slope[1]:.1%} along y. The {jack} jacks take that "
+                "up, and are wedged level; the drawing gives the longest."
+            )
+    if holds := [f"{table} '{name}'" for table in ("ties", "anchors", "kentledge") for name in getattr(tower, table)]:
+        points.append(f"The margins rely on the {', '.join(holds)}. They must be in place whenever the tower stands.")
+    return points
+
+
 def _assumptions(assessment: Assessment) -> Section:
     summary, tower = assessment.summary, assessment.model
     faults, inputs = tower.imperfections, list_inputs(tower)
@@ -201,13 +215,18 @@ def _assumptions(assessment: Assessment) -> Section:
             f"In {wording.listed(rigid)}, an overturning or sliding factor is that of a rigid body, because another "
             "limit comes first or the factor is far from governing."
         )
+    points += _site_points(tower)
+    if factored := summary["factored_values"]:
+        kinds = " and ".join(sorted(set(factored.values())))
+        points.append(
+            f"{len(factored)} strengths are published as {kinds} values: see Inputs. Each was first "
+            "given back the factors that it holds, up to those used here, so that no factor is applied twice."
+        )
     if rules := summary["rules"]:
         own = f" Given by the user: {', '.join(rules['given_by_user'])}." if rules["given_by_user"] else ""
         points.append(" ".join([*wording.rules_notice(summary), *rules["rules"]]) + own)
     if count := sum(row.source == "assumed" for row in inputs):
-        points.append(
-            f"{count} of the inputs are assumed, and checked against no source. They are marked under Inputs."
-        )
+        points.append(f"{count} of the inputs are assumed, and checked against no source: see Inputs.")
     return Section("Assumptions", points=points)
 
 

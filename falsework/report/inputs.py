@@ -107,7 +107,7 @@ def _origin(leaf: _Leaf, entries: dict[str, Provenance]) -> tuple[str, str]:
     """The source and note of the nearest entry: the input's own, or that of a table that holds it."""
     for length in range(len(leaf.path), 0, -1):
         if entry := entries.get(".".join(leaf.path[:length]).lower()):
-            notes = [entry.note] if entry.note else []
+            notes = [text for text in (entry.kind and f"{entry.kind} value", entry.note) if text]
             if entry.range:
                 notes.append("plausible from " + " to ".join(_text(end, leaf.units) for end in entry.range))
             return entry.source, "; ".join(notes)

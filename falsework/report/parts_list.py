@@ -21,6 +21,10 @@ def _section_text(section: Section, fy: float | None) -> str:
 
 def _kind(member: Member) -> str:
     section = member.section.split("@")[0]
+    if member.id.startswith(("tie-", "anchor-")):
+        return member.id.split("-")[0].capitalize()
+    if member.id.startswith("brace-plan-"):
+        return "Plan brace"
     if section == "jack" and member.role == "column":
         return "Top jack" if member.level == 1 else "Base jack"
     return section.replace("-", " ").replace("_", " ").capitalize()
@@ -65,7 +69,10 @@ def parts_list(tower: Tower) -> Grid:
     fittings["Spigot"] = sum(end.startswith("spigot") for member in frame.members for end in member.ends)
     rows += [(kind, "", "", str(count), "") for kind, count in fittings.items() if count]
     steel_mass = sum(mass for pieces in found.values() for _, mass in pieces)
-    rows.append(("Deck", _deck_text(tower), "", "", f"{sum(node.mass for node in frame.nodes):.0f}"))
+    deck = sum(node.mass for node in frame.nodes if node.id.startswith("deck-"))
+    rows.append(("Deck", _deck_text(tower), "", "", f"{deck:.0f}"))
+    if ballast := [node.mass for node in frame.nodes if node.mass and not node.id.startswith("deck-")]:
+        rows.append(("Kentledge", "", "", str(len(ballast)), f"{sum(ballast):.0f}"))
     note = (
         f"Lengths are between centres, and a jack's is its extension. The tubes and jacks weigh {steel_mass:.0f} kg; "
         "the model gives fittings no weight."

@@ -31,7 +31,7 @@ class Forces(NamedTuple):
     reactions
         A row for each support on the ground, by leg or node.
     deck
-        A row for each node of a tower's deck, with its `deflection`, downward.
+        A row for each node of a tower's deck and for the middle of each of its beams, with the `deflection`, downward.
     """
 
     load_factor: float
@@ -133,7 +133,9 @@ def reactions_at(result: "Result", step: int) -> pd.DataFrame:
 
 def _deck(arrays: dict[str, Any], state: dict[str, Any]) -> pd.DataFrame:
     in_deck = arrays["parts/type"][: len(arrays["members/id"])] == "deck"
-    rows = pd.Index(arrays["mesh/node_id"]).isin(arrays["members/nodes"][in_deck].ravel())
-    at, moved = arrays["mesh/points"][arrays["mesh/node_point"][rows]], state["displacement"][rows]
+    at, moved = arrays["mesh/points"][arrays["mesh/node_point"]], state["displacement"]
     columns = {"x": at[:, 0], "y": at[:, 1], "ux": moved[:, 0], "uy": moved[:, 1], "deflection": -moved[:, 2]}
-    return pd.DataFrame(columns, pd.Index(arrays["mesh/node_id"][rows], name="node"))
+    nodes, (first, second) = pd.DataFrame(columns, arrays["mesh/node_id"]), arrays["members/nodes"][in_deck].T
+    middles = (nodes.loc[first] + nodes.loc[second].to_numpy()).set_axis(arrays["members/id"][in_deck]) / 2
+    middles["deflection"] = state["deflection"][in_deck]
+    return pd.concat([nodes[nodes.index.isin([*first, *second])], middles]).rename_axis("id")

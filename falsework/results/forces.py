@@ -113,6 +113,8 @@ class ForceLog:
         utilisation = np.full(count, np.nan)
         np.fmax.at(utilisation, part, _section_use(mesh, forces))
         utilisation[mesh.bars.part] = np.where(np.isfinite(stated.bars).any(axis=1), kept.use[mesh.bars.part], np.nan)
+        rated = part[stated.rated_beams]
+        utilisation[rated] = np.fmax(utilisation[rated], kept.use[rated])
         joints = np.full((count, 2), np.nan)
         limited = np.isfinite(stated.joints).any(axis=1)
         joints[stated.joint_member, stated.joint_end] = np.where(limited, kept.joint_use, np.nan)
@@ -122,6 +124,7 @@ class ForceLog:
             "end_forces": ends,
             "largest": largest,
             "utilisation": utilisation,
+            "deflection": _deflections(mesh, kept, forces),
             "joint_utilisation": joints,
             "support_forces": kept.spring_forces,
             "support_utilisation": np.where(np.isfinite(stated.supports).any(axis=1), kept.use[count:], np.nan),
@@ -154,6 +157,18 @@ def _element_forces(mesh: Mesh, kept: _Kept) -> Floats:
     return forces
 
 
+def _deflections(mesh: Mesh, kept: _Kept, forces: Floats) -> Floats:
+    """How far down each beam has moved, at the lowest of its elements' middles. Bending there is taken as elastic."""
+    beams, sections = mesh.beams.records, mesh.sections[mesh.beams.records["section"]]
+    about_y, about_z = (forces[:, :, item] @ [1, 10, 1] * beams["length"] ** 2 / 96 for item in (4, 5))
+    up = _element_axes(mesh)[:, :, 2]
+    risen = kept.displacement[beams["nodes"], 2].mean(axis=1)
+    risen += about_y / sections["EIy"] * up[:, 2] - about_z / sections["EIz"] * up[:, 1]
+    deflections = np.full(len(mesh.frame.members), np.nan)
+    np.fmax.at(deflections, mesh.beams.part, -risen)
+    return deflections
+
+
 def _section_use(mesh: Mesh, forces: Floats) -> Floats:
     frame, use = mesh.frame, np.zeros(len(forces))
     of_element, sections = mesh.beams.records["section"], list(frame.sections.values())
@@ -172,6 +187,7 @@ def _member_arrays(mesh: Mesh, stated: StatedResistances) -> dict[str, Any]:
     ups[with_beams] = np.cross(chords[with_beams], _element_axes(mesh)[firsts, 1])
     sections = {name: section_resistance(row, frame.materials[row.material]) for name, row in frame.sections.items()}
     resistance = np.array([sections[member.section] for member in members])[:, [0, 0, 1, 2]]
+    resistance[:, 2] = np.minimum(resistance[:, 2], [member.moment_resistance or np.inf for member in members])
     resistance[mesh.bars.part] = np.hstack([stated.bars, np.full(stated.bars.shape, np.inf)])
     joints = np.full((len(members), 2, 4), np.inf)
     joints[stated.joint_member, stated.joint_end] = stated.joints

@@ -31,7 +31,8 @@ def section_utilisation(section: Section, steel: Material, N: Floats, My: Floats
 
 
 class StatedResistances:
-    """The top of each law: of the joints at members' ends, of bars, and of supports' springs.
+    """The top of each law: of the joints at members' ends, of bars, and of supports' springs; and the
+    moment and shear resistance that a beam states.
 
     A use of 1 means that the part carries all that it can, or is past that point.
     """
@@ -60,6 +61,8 @@ class StatedResistances:
         tubes = np.array([squash[frame.members[part].section] for part in mesh.bars.part])
         self.bars = np.minimum(self._strength[mesh.bars.records["laws"]], tubes[:, None])  # tension, compression
         self.supports = self._strength[mesh.supports.first_state["laws"]]
+        stating = np.array([bool(row.moment_resistance or row.shear_resistance) for row in frame.members])
+        self.rated_beams = np.flatnonzero(stating[mesh.beams.part])
         self._tops = np.array([self._strength, self._travel])
         self._bar_travel = self._travel[mesh.bars.records["laws"]]
         self._seated = mesh.supports.records["seat_stiffness"][:, None] > 0
@@ -82,5 +85,6 @@ class StatedResistances:
             *(mesh.supports.first_state, self._radial, supports, forces, joint_use, use[len(mesh.frame.members) :]),
         )
         np.maximum.at(use, self.joint_member, joint_use)
+        np.maximum.at(use, mesh.beams.part[self.rated_beams], state.beams["rupture"][self.rated_beams])
         use[mesh.bars.part] = self._bar_use(state)
         return forces, joint_use, use

@@ -22,6 +22,7 @@ FORCE_DATASETS: dict[str, tuple[tuple[str, ...], str]] = {
     "forces/end_forces": (("state", "member_id", "end", "component"), _FORCE),
     "forces/largest": (("state", "member_id", "resultant"), _FORCE),
     "forces/utilisation": (("state", "member_id"), _NONE),
+    "forces/deflection": (("state", "member_id"), "mm"),
     "forces/joint_utilisation": (("state", "member_id", "end"), _NONE),
     "forces/support_forces": (("state", "support", "dof"), _FORCE),
     "forces/support_utilisation": (("state", "support"), _NONE),

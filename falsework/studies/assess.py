@@ -1,5 +1,6 @@
 """Will a tower carry its design loads, by what margin, and what governs?"""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -142,11 +143,12 @@ def _most_used(*envelopes: pd.DataFrame) -> dict[str, Any]:
 
 
 def _run_warnings(trials: Trials) -> list[str]:
-    said: dict[str, dict[str, None]] = {}
+    """Those that differ only in their figures are given once."""
+    said: dict[str, tuple[str, dict[str, None]]] = {}
     for trial, run in trials.runs.items():
         texts = list(run.get("warnings", ())) if trial.kind == "limit" else []
         if run.get("forces") and run["forces"]["load_factor"] < 1:
             texts.append("the design load was not carried, so leg loads and forces are those at the most that was")
         for text in texts:
-            said.setdefault(text, {})[trial.combination] = None
-    return [f"in {', '.join(names)}: {text}" for text, names in said.items()]
+            said.setdefault(re.sub(r"\d[\d.]*|: .*", "", text), (text, {}))[1][trial.combination] = None
+    return [f"in {', '.join(names)}: {text}" for text, names in said.values()]

@@ -46,6 +46,11 @@ class Case(NamedTuple):
         return [name for name in self.factors if isinstance(self.tower.actions.get(name), Wind | SideLoad)]
 
     @property
+    def only_horizontal(self) -> bool:
+        """Whether it has nothing else but self-weight."""
+        return set(self.factors) <= {SELF_WEIGHT, *self.horizontal}
+
+    @property
     def turns(self) -> bool:
         """Whether the direction changes anything."""
         faults, actions = self.tower.imperfections, self.tower.actions

@@ -11,6 +11,7 @@ from falsework.model.frame import Frame
 from falsework.reading.doubts import model_warnings
 from falsework.results.free_body import OVERTURNING, SLIDING
 from falsework.results.result import Result
+from falsework.results.summary import DECK_FAILURE
 from falsework.studies.assess_cases import Case, combined_frame, pushed_frame
 from falsework.studies.assess_statics import rigid_stability, total_force
 
@@ -23,6 +24,7 @@ KEPT = {
     "deck": ("deflection",),
 }
 _SAME_LOAD = 1e-3
+_SHORT_OF_RIGID = 0.998
 _NO_DAMAGE = 1e-6  # of the external work
 
 
@@ -45,19 +47,39 @@ def _to_limit(case: Case, frame: Frame) -> Data:
     pressed = total_force(frame, leading=True)
     # With nothing to raise, or only what a held deck takes itself, it is enough that the tower stands.
     bounded = not loaded or (case.tower.deck.restraint == "held" and not frame.member_loads and not pressed[2])
+    rigid = _statics(case, frame)
     if bounded:
-        analysis = frame.analysis.model_copy(update={"max_load_factor": 1.0})
-        frame = frame.model_copy(update={"analysis": analysis})
-    result = analyse(frame, "limit")
+        result = analyse(_with_settings(frame, max_load_factor=1.0), "limit")
+        limit = _limit(result, bool(frame.events))
+    elif case.only_horizontal:
+        result, limit = _push(frame, rigid)
+    else:
+        result = analyse(frame, "limit")
+        limit = _limit(result, bool(frame.events))
     weight = total_force(frame, leading=False)
     totals = {"vertical_load": -float(pressed[2] + weight[2]), "horizontal_load": float(np.hypot(*pressed[:2]))}
-    return _ending(result) | _limit(result, bool(frame.events)) | totals | _forces(result) | _statics(case, frame)
+    return _ending(result) | limit | totals | _forces(result) | rigid
 
 
 def _pushed(case: Case, frame: Frame) -> Data:
     """Raise the horizontal loads alone."""
-    result = analyse(pushed_frame(case, frame), "limit")
-    return _ending(result) | _limit(result, False)
+    result, limit = _push(pushed_frame(case, frame), _statics(case, frame))
+    return _ending(result) | limit
+
+
+def _push(frame: Frame, rigid: Data) -> tuple[Result, Data]:
+    """No tower outlasts a rigid body, so the run stops just short of that, and is spared the slide or the fall."""
+    bound, mode = min(((factor, mode) for mode, factor in rigid.items() if factor), default=(None, None))
+    last = bound and _SHORT_OF_RIGID * bound
+    result = analyse(_with_settings(frame, max_load_factor=last), "limit")
+    limit = _limit(result, False)
+    if result.summary["ended_by"] == "the last load":
+        limit |= {"factor": last, "mode": mode}
+    return result, limit
+
+
+def _with_settings(frame: Frame, **settings: float | None) -> Frame:
+    return frame.model_copy(update={"analysis": frame.analysis.model_copy(update=settings)})
 
 
 def _to_collapse(case: Case, frame: Frame) -> Data:
@@ -105,6 +127,8 @@ def _limit(result: Result, has_events: bool) -> Data:
         factor, mode, part = float(np.nanmin(reached)), RESISTANCE, str(arrays["parts/id"][np.nanargmin(reached)])
     elif summary["ended_by"] in (OVERTURNING, SLIDING) and whole and summary["governing"] is None:
         factor, mode, part = peak, summary["ended_by"], None
+    elif summary["ended_by"] == DECK_FAILURE:
+        factor, mode, part = peak, RESISTANCE, summary["governing"] or most_used
     elif summary["ended_by"] == "the last load":
         factor, mode, part = None, None, None
     else:  # one that moves far without a peak counts as collapsed where the run ended
@@ -128,7 +152,8 @@ def _forces(result: Result) -> Data:
         return {"forces": None}
     forces = result.forces("design" if "design" in result.arrays["forces/name"] else "peak")
     tables = {name: _plain(getattr(forces, name), columns) for name, columns in KEPT.items()}
-    return {"forces": {"load_factor": forces.load_factor, **tables}}
+    nothing_led = result.summary["ended_by"] == "the last load" and not forces.load_factor
+    return {"forces": {"load_factor": 1.0 if nothing_led else forces.load_factor, **tables}}
 
 
 def _plain(table: pd.DataFrame, columns: tuple[str, ...]) -> Data:

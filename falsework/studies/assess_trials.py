@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 from falsework.expand.pour import front_text, telling_fronts
 from falsework.model.actions import Pour
-from falsework.model.design import SELF_WEIGHT
 from falsework.results.free_body import OVERTURNING, SLIDING
 from falsework.running.executor import Executor
 from falsework.running.identity import fingerprint
@@ -126,8 +125,7 @@ class Trials:
             yield from [] if done else [rigid.trial._replace(kind="pushed")]
 
     def _only_horizontal(self, name: str) -> bool:
-        case = self.case(Trial("limit", name, "+x"))
-        return set(case.factors) <= {SELF_WEIGHT, *case.horizontal}
+        return self.case(Trial("limit", name, "+x")).only_horizontal
 
     def limits(self, name: str) -> Iterator[Limit]:
         """The first limit of each run in which all the loads rise. Those of strength bear the material factor."""
@@ -152,8 +150,9 @@ class Trials:
         kinds = ("pushed", "limit") if self._only_horizontal(name) else ("pushed",)
         runs = self._of(name, *kinds).items()
         seen = [Limit(run["factor"], mode, None, trial) for trial, run in runs if run["mode"] == mode]
-        worst, analysed = least([*seen, *self._rigid(name, mode)]), least(seen)
-        if worst is None:
+        rigid = self._rigid(name, mode)
+        worst, analysed = least([*seen, *rigid]), least(seen)
+        if worst is None or not rigid:  # it is held; whatever else gives way counts in its margin
             return None, None
         return worst, "analysis" if analysed and analysed.factor <= worst.factor else "statics"
 

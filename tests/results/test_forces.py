@@ -136,3 +136,20 @@ def test_a_result_plots_itself(tower):
     with pytest.raises(falsework.InputError, match="did you mean 'energies'"):
         tower.plot("energy")
     pyplot.close("all")
+
+
+def test_a_secondary_sags_and_is_used_as_a_simple_span():
+    beams = {
+        "primaries": {"along": "x", "EI": 1e15},
+        "secondaries": {"EI": 4.5e11, "spacing": 400, "moment_resistance": 5e6},
+    }
+    geometry = {"bays_x": [1200], "bays_y": [2000], "lifts": [500], "top_jack": 100, "base_jack": 100}
+    loose = {"forkhead": {"bend": 1e3}}
+    deck = {"thickness": 100, "density": 0, **beams}
+    tower = falsework.Tower(extends="cuplok", geometry=geometry, deck=deck, joints=loose, design={"pressure": 0.01})
+    forces = falsework.analyse(tower, "limit").forces("design")
+    inner = forces.members[forces.members.index.str.startswith("secondary")].nlargest(1, "M").iloc[0]
+    assert inner["utilisation"] == pytest.approx(inner["M"] / 5e6, rel=1e-3)
+    assert inner["M"] == pytest.approx(4 * 2000**2 / 8, rel=0.1)  # the stiff primaries twist, and share it out a little
+    sag = forces.deck["deflection"][inner.name] - forces.deck["deflection"]["deck-X1Y1"]
+    assert sag == pytest.approx(5 * inner["M"] * 2000**2 / (48 * 4.5e11), rel=0.03)
