@@ -150,6 +150,7 @@ def test_a_secondary_sags_and_is_used_as_a_simple_span():
     forces = falsework.analyse(tower, "limit").forces("design")
     inner = forces.members[forces.members.index.str.startswith("secondary")].nlargest(1, "M").iloc[0]
     assert inner["utilisation"] == pytest.approx(inner["M"] / 5e6, rel=1e-3)
-    assert inner["M"] == pytest.approx(4 * 2000**2 / 8, rel=0.1)  # the stiff primaries twist, and share it out a little
+    hogging = forces.ends["My"][inner.name].mean()  # from the primaries' torsion
+    assert inner["M"] + hogging == pytest.approx(4 * 2000**2 / 8, rel=2e-3)
     sag = forces.deck["deflection"][inner.name] - forces.deck["deflection"]["deck-X1Y1"]
-    assert sag == pytest.approx(5 * inner["M"] * 2000**2 / (48 * 4.5e11), rel=0.03)
+    assert sag == pytest.approx((5 * 4 * 2000**4 / 384 - hogging * 2000**2 / 8) / 4.5e11, rel=0.03)
