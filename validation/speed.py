@@ -13,6 +13,8 @@ import sys
 import tarfile
 import tempfile
 import time
+from ctypes.util import find_library
+from importlib.util import find_spec
 from pathlib import Path
 from statistics import geometric_mean, median
 
@@ -46,6 +48,10 @@ class Release:
             "PYTHONPYCACHEPREFIX": str(folder / "bytecode"),
             "PYTHONDONTWRITEBYTECODE": "",
         }
+        if not find_library("blas") and (peer := find_spec("openseespylinux")):
+            # Its wheel brings the libraries that it needs, but does not look there.
+            places = os.environ.get("LD_LIBRARY_PATH"), str(Path(peer.origin).parent / "lib")
+            self.environment["LD_LIBRARY_PATH"] = os.pathsep.join(filter(None, places))
         self.first_run = self.command("run", "A2", "--json")
 
     def _python(self, *arguments, threads=1):
