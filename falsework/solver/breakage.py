@@ -93,7 +93,8 @@ def remove_members(structure: Structure, members: Iterable[int]) -> list[Break]:
     pieces = _loose_members(structure, loaded)
     _take_out(structure, pieces)
     # A load whose members have all gone must fall, not vanish, so its node keeps its mass.
-    bare = loaded & (structure.mass[:, 0] == 0)
+    pulled = structure.patterns[:, :, :3].any(axis=(0, 2))
+    bare = loaded & pulled & (structure.mass[:, 0] == 0)
     structure.carried_mass[bare] = mass_before[bare]
     structure.refresh()
     structure.committed.supports["idle"] = ~structure.attached[structure.mesh.supports.records["node"]]

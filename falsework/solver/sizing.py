@@ -10,7 +10,7 @@ from falsework.solver.step import Step
 
 # Limits at refine = 1.
 _LONGEST = 0.125  # of the ramp time
-_LONGEST_HELD = 100.0  # ramp times: a heavy mass creeps slowly under a small excess
+_LONGEST_HELD = 1e7  # s: a heavy mass creeps slowly under a small excess
 _SHORTEST = 1e-10  # s
 _ENERGY_ERROR = 2e-3  # of the external work, in a step
 _RESIDUAL = 5e-3  # of the external work so far: beyond it, steps are more careful
@@ -20,6 +20,7 @@ _LAG = 2e-3  # of the load, that a softening law may carry for one step too long
 _CUT = 0.25  # of a step that did not converge
 _REGAIN = 0.3  # of the failed size, which the step may take again at once
 _RECOVERY = 1.25  # how fast the step may regain a size that failed
+_REBOUND = 5.0  # how fast the step may grow after a landing
 _STRIDE = 2.5  # in a runaway, the most by which one step's motion may exceed the last
 
 ENOUGH_ROOM = 0.7
@@ -30,13 +31,14 @@ class StepSize:
 
     def __init__(self, settings: Analysis) -> None:
         self._settings = settings
+        self._before_landing = 0.0  # the size that was given up to land on a failure
         self.care = 1.0  # under 1 while an event's first swings are followed closely
         self.seconds = self._ceiling = self.longest(held=False)
 
     def longest(self, held: bool) -> float:
         settings = self._settings
-        share = _LONGEST_HELD if held else _LONGEST
-        return min(share * settings.ramp_time, settings.max_time_step or np.inf) / settings.refine
+        seconds = _LONGEST_HELD if held else _LONGEST * settings.ramp_time
+        return min(seconds, settings.max_time_step or np.inf) / settings.refine
 
     def restart(self, seconds: float) -> None:
         """Start from this size, and forget the sizes that failed."""
@@ -70,7 +72,7 @@ class StepSize:
 
     def aim(self, tried: float, share: float) -> None:
         """Land on something that happened part of the way through an attempt which was otherwise sound."""
-        self.seconds = tried * share
+        self.seconds, self._before_landing = tried * share, max(tried, self._before_landing)
 
     def require_a_step(self, why: str, member: str | None) -> None:
         """Raise `SolverError` if the step has shrunk to nothing."""
@@ -83,8 +85,10 @@ class StepSize:
         before, after = old.kinetic, step.energies.kinetic
         if held and after > before > 0:
             # In a runaway the next step covers more ground in the same time.
-            room = min(room, _STRIDE) / min(np.sqrt(after / before), 2.0)
+            room = min(room, max(_STRIDE, self._before_landing / step.seconds)) / min(np.sqrt(after / before), 2.0)
         regained = self._ceiling * (_RECOVERY if step.iterations > 1 or wary else MAX_GROWTH)
         self._ceiling = min(regained, self.longest(held))
-        self.seconds = min(step.seconds * min(MAX_GROWTH, room), self._ceiling)
+        growth = float(np.clip(self._before_landing / step.seconds, MAX_GROWTH, _REBOUND))
+        self.seconds = min(step.seconds * min(growth, room), self._ceiling)
+        self._before_landing *= growth == _REBOUND
         self.care = min(1.0, self.care * 1.03)

@@ -26,6 +26,7 @@ _LATE_HINGE = 0.01  # of the plastic work so far: what a step may do after a col
 _HISTORY_STRIDE = 0.01  # of the load: how closely a history's loss of stability is found
 
 _CALM = 1e-4  # kinetic energy over external work, under which a slowing structure may be at rest
+_DRAG = 1e-5  # of the load: what inertia and damping may take in a structure that has stopped
 _LONGEST_WAIT = 8  # steps, between two tries at rest
 _STUBBORN = 8  # shortenings, after which an error or a jump is not the step's own
 _BREAK_TIME = 1e-9  # s
@@ -64,6 +65,7 @@ class Stepper:
         self.watch: Callable[[State, State], float] | None = None
         self._slowing = self._yielding = False  # in the last step
         self._wait = self._waited = 0  # steps until the next try at rest, and before the last
+        self._doubts_rest = False  # whether the last try failed for some cause other than instability
         self._static_step = self._size.seconds
 
     @property
@@ -156,7 +158,7 @@ class Stepper:
         self._motion.disturb()
         control.push()
         size.restart(finest)
-        self._slowing, self._wait, self._waited = False, 0, 0
+        self._slowing, self._doubts_rest, self._wait, self._waited = False, False, 0, 0
         return False
 
     def _come_to_rest(self) -> bool:
@@ -169,6 +171,7 @@ class Stepper:
             return False
         step = self._motion.attempt(size.up_to(control.time_to_corner()), static=True, patient=False)
         if isinstance(step, Verdict) or size.room(energies, step) < 1 or self._share_to_take(step) < 1:
+            self._doubts_rest = step is not Verdict.UNSTABLE
             self._wait = self._waited = min(2 * self._waited + 1, _LONGEST_WAIT)
             return False
         self._accept(step, 1.0)
@@ -220,7 +223,7 @@ class Stepper:
         if self.watch and spent > allowed:
             before = self.watch(self.structure.committed, self.structure.trial)
             if (1 - before) * spent > allowed:
-                share = min(share, before + allowed / spent / 2)
+                share = min(share, before + 0.8 * allowed / spent)
         return share
 
     def _breaks_at_once(self, step: Step) -> bool:
@@ -240,16 +243,15 @@ class Stepper:
         return float((np.maximum((low + high) / 2 - before, (high - low) / 4) / rate).min())
 
     def _accept(self, step: Step, room: float) -> None:
-        control, size, before, ramp_time = self.control, self._size, self.energies, self.settings.ramp_time
+        control, size, before = self.control, self._size, self.energies
         if (ahead := self._steps_to_failure(step) - 1) > 0:
             room = min(room, ahead)
         held = not (step.static or control.is_prescribed)
         size.plan(before, step, room, self.unstable, held)
         self._slowing = step.energies.kinetic <= before.kinetic + step.noise
         self._yielding = step.energies.plastic + step.energies.friction > (before.plastic + before.friction) * 1.000001
-        # So long a step has no inertia left to hide behind. It ends a rest that a static step cannot confirm.
-        at_rest = step.static or (held and self._slowing and step.seconds >= size.longest(held) >= ramp_time)
         self._motion.commit(step)
+        at_rest = step.static or (held and self._has_stopped(step))
         self.carried = step.loading.factor if at_rest else self._resisted(step)
         control.advance(step.loading, at_rest)
         self.unstable &= not at_rest
@@ -257,6 +259,14 @@ class Stepper:
         if at_rest and not step.static:
             size.restart(control.finest_step)
         self.steps += 1
+
+    def _has_stopped(self, step: Step) -> bool:
+        """Whether a long dynamic step shows a rest that static steps fail to confirm, as on a contact's very edge."""
+        long = step.seconds >= min(self.settings.ramp_time, self._size.longest(held=True))
+        if not (long and self._slowing and self._doubts_rest) or self.control.is_rising:
+            return False
+        dragged = np.abs(self.dynamic_force * step.increment).sum()
+        return bool(dragged <= _DRAG * np.abs(self.load * step.increment).sum())
 
     def _resisted(self, step: Step) -> float:
         """Under a history: the load factor less the share that inertia and damping take, if the state is stable."""
