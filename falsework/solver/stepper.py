@@ -27,6 +27,7 @@ _HISTORY_STRIDE = 0.01  # of the load: how closely a history's loss of stability
 
 _CALM = 1e-4  # kinetic energy over external work, under which a slowing structure may be at rest
 _DRAG = 1e-5  # of the load: what inertia and damping may take in a structure that has stopped
+_MOST_TRIES = 40  # at one static step
 _LONGEST_WAIT = 8  # steps, between two tries at rest
 _STUBBORN = 8  # shortenings, after which an error or a jump is not the step's own
 _BREAK_TIME = 1e-9  # s
@@ -134,7 +135,7 @@ class Stepper:
         for tries in count():
             finest = control.finest_step
             seconds = size.up_to(control.time_to_corner())
-            last_try = seconds <= 1.01 * finest or not control.is_rising
+            last_try = min(seconds, size.seconds) <= 1.01 * finest or not control.is_rising or tries > _MOST_TRIES
             step = self._motion.attempt(seconds, static=True, patient=last_try or tries > 2)
             if isinstance(step, Verdict):
                 control.note_difficulty(control.after(seconds))
@@ -217,13 +218,13 @@ class Stepper:
         """The share of an attempt that ends on the first failure within it; 1 if it may be taken whole."""
         share = 1.0
         if step.usage.max() > self._failure_band(step)[1]:
-            share = min(self._steps_to_failure(step), 0.95)
+            share = min(self._steps_to_failure(step), 0.9)
         spent = step.energies.plastic - self.energies.plastic
         allowed = _LATE_HINGE / self.settings.refine * step.energies.plastic
         if self.watch and spent > allowed:
             before = self.watch(self.structure.committed, self.structure.trial)
             if (1 - before) * spent > allowed:
-                share = min(share, before + 0.8 * allowed / spent)
+                share = min(share, before + 0.8 * allowed / spent, 0.9)
         return share
 
     def _breaks_at_once(self, step: Step) -> bool:

@@ -214,3 +214,10 @@ def test_pins_do_not_hide_a_space_truss_that_can_fall():
 def test_the_interaction_is_finite_for_any_wall():
     for bore in [1 - 3.8699775359228656 / 24.15, *np.random.default_rng(0).uniform(0.5, 0.99, 3000)]:
         assert np.isfinite(round_interaction(bore)).all()
+
+
+def test_a_target_just_beyond_the_finest_step_is_not_tried_for_ever():
+    model = strut(bow=[2, 0, 0])
+    peak = run(model)["peak_load_factor"]
+    for beyond in (1.00203, 1.00206, 1.00209):
+        assert run(model, max_load_factor=beyond * peak)["status"] == "peak"
