@@ -1,7 +1,6 @@
 """The unsymmetric part of a sliding foot's tangent: its friction changes with the force that presses it down."""
 
 import numpy as np
-from scipy.sparse.linalg import LinearOperator, gmres
 
 from falsework.kernels.layout import Floats
 from falsework.solver.structure import Structure
@@ -20,6 +19,8 @@ def with_sliding(structure: Structure, correction: Floats) -> Floats:
     feet = np.flatnonzero(supports["slipping"] * supports["contact"][:, 2])
     if not len(feet):
         return correction
+    from scipy.sparse.linalg import LinearOperator, gmres  # slow to import, and most runs have no sliding foot
+
     nodes = structure.mesh.supports.records["node"][feet, None]
     drag, pressing = supports["drag"][feet], supports["pressing_rate"][feet]
 
