@@ -8,7 +8,7 @@ import pytest
 
 import falsework
 from falsework.reliability.failure_paths import search
-from falsework.reliability.frame_paths import FrameFailures
+from falsework.reliability.frame_failures import FrameFailures
 from falsework.reliability.indices import i_r1, i_r2
 
 EXAMPLES = Path(__file__).parents[1] / "docs" / "examples"

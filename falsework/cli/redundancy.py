@@ -152,6 +152,14 @@ def failure_paths(
     budget: Annotated[
         int, typer.Option(metavar="N", help="The most nodes of the tree to evaluate.")
     ] = defaults.FRAME_BUDGET,
+    least_stiffness: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SHARE",
+            help="End a path once less than this share of the stiffness is left. "
+            f"Default: 0, a mechanism; {defaults.LEAST_STIFFNESS} for a tower or a very large frame.",
+        ),
+    ] = None,
     cost_ratio: Annotated[
         float, typer.Option(metavar="A", help="The global over the local cost, for I_r,2.")
     ] = defaults.COST_RATIO,
@@ -161,17 +169,20 @@ def failure_paths(
     settings: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Find a frame's most probable path from a first failure to a mechanism."""
+    """Find the most probable path from a first failure to a global one."""
     model = load_model(source, settings)
     _check_figure(output)
 
-    from falsework.reliability.frame_paths import failure_paths, sway_warnings
+    from falsework.reliability.applied import load_data, pressure_leads
+    from falsework.reliability.frame_paths import failure_paths, solver_check
     from falsework.reliability.indices import i_r2
 
     i_r2(1.0, 1.0, cost_ratio)  # refuses a bad ratio before the search
     options: dict[str, Any] = {"retained": retained, "curve": curve, "delta_beta": delta_beta, "budget": budget}
-    tree = failure_paths(model, method, load=load, load_cov=load_cov, breadth=breadth, **options)  # type: ignore[arg-type]
-    warn(warnings := sway_warnings(model, tree, load))
+    options |= {"breadth": breadth, "least_stiffness": least_stiffness}
+    tree = failure_paths(model, method, load=load, load_cov=load_cov, **options)  # type: ignore[arg-type]
+    peak, unsafe = solver_check(model, tree)
+    warn(warnings := tree.warnings + unsafe)
     least, most = tree.p_failure_bounds
     if output:
         from falsework.figures.failure_tree import draw_failure_tree
@@ -184,24 +195,41 @@ def failure_paths(
         "reference": tree.reference.path,
         "p_local": tree.p_local,
         "p_global": tree.p_global,
-        "p_failure_bounds": [least, None if breadth else most],
+        "p_failure_bounds": [least, None if tree.narrowed else most],
         "I_r1": tree.i_r1,
         "I_r2": tree.i_r2(cost_ratio),
         "cost_ratio": cost_ratio,
         "paths": [{"path": node.path, "probability": node.probability} for node in tree.complete],
         "nodes": len(tree.nodes),
+        "narrowed": tree.narrowed,
+        "load": load_data(tree.load),
+        "least_stiffness": tree.least_stiffness,
+        "path_load_factor": tree.likeliest[1],
+        "solver_load_factor": peak,
+        "assumptions": tree.assumptions,
         "warnings": warnings,
     }
     if as_json:
-        return print_json(found)
-    print(f"{model.name}: {method} evaluated {len(tree.nodes)} nodes. The analysis is first-order, and ignores sway.")
+        print_json(found)
+    else:
+        _print_paths(found, "kN/m2" if pressure_leads(model) else None)
+
+
+def _print_paths(found: dict[str, Any], unit: str | None) -> None:
+    from falsework.studies.measure_wording import load_text
+
+    (least, most), peak = found["p_failure_bounds"], found["solver_load_factor"]
+    checked = "" if peak is None else f"; the collapse solver gives that structure {load_text(peak, unit)}"
+    print(f"{found['name']}: {found['method']} evaluated {found['nodes']} nodes.")
     print_pairs(
         [
-            ("reference path", " → ".join(tree.reference.path)),
-            ("P local, P global", f"{tree.p_local:.3g}, {tree.p_global:.3g}"),
-            ("P by any path", f"at least {least:.3g}" if breadth else f"{least:.3g} to {most:.3g}"),
-            ("I_r,1, I_r,2", f"{tree.i_r1:.3g}, {found['I_r2']:.3g}; higher is better"),
+            ("reference path", " → ".join(found["reference"])),
+            ("P local, P global", f"{found['p_local']:.3g}, {found['p_global']:.3g}"),
+            ("P by any path", f"at least {least:.3g}" if most is None else f"{least:.3g} to {most:.3g}"),
+            ("I_r,1, I_r,2", f"{found['I_r1']:.3g}, {found['I_r2']:.3g}; higher is better"),
+            ("likeliest at", load_text(found["path_load_factor"], unit) + checked),
         ]
     )
-    rows = [[f"{node.probability:.3g}", " → ".join(node.path)] for node in tree.complete[:_PATHS_SHOWN]]
-    print_table([["P", "path to a mechanism"], *rows])
+    rows = [[f"{row['probability']:.3g}", " → ".join(row["path"])] for row in found["paths"][:_PATHS_SHOWN]]
+    print_table([["P", "path to global failure"], *rows])
+    print("", *found["assumptions"], sep="\n")

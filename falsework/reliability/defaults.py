@@ -9,6 +9,7 @@ LOSSES, MEMBER_BETA, P_MEMBER, STIFFNESS_COV = 5, 4.75, 0.01, 0.1
 
 # Failure paths. The cost ratio is that of Kagho-Gouadjio et al.
 RETAINED, DELTA_BETA, FRAME_BUDGET, COST_RATIO = 1.0, 0.5, 2000, 100.0
+LEAST_STIFFNESS = 0.1  # assumed: the share of its stiffness under the load at which a tower has failed
 
 # Baker's parallel system: the paper's values, then the sizes of the samples.
 RESISTANCE_COV, P_COMPONENT, FAILURE_COST = 0.07, 1e-3, 100.0

@@ -16,7 +16,7 @@ _FLAT_TAIL = 6.0  # beyond this a bounded variable no longer moves in floating p
 _LONGEST_STEP = 5.0
 _PATIENCE = 25  # iterations, after which the surface is taken to be too curved for the plain iteration
 _NUDGE = 0.3  # along the surface, to slide off a saddle
-_SAME_POINT = 0.1
+_SAME_POINT, _FAILED_BY_FAR = 0.1, 5.0  # standard deviations
 _RANDOM_RAYS = 16  # each in both senses
 _BISECTIONS = 6
 _UNDEFINED = (ArithmeticError, ValueError, SolverError)  # far from the medians, g may not exist
@@ -40,10 +40,14 @@ class DesignPoints:
         step: float = 1e-6,
         max_iterations: int = 200,
     ) -> None:
-        self._values, self._size = values, size
+        self._limit_state, self._size, self.calls = values, size, 0
         self._tolerance, self._step, self._max_iterations = tolerance, step, max_iterations
         self._steps = step * np.eye(size)
         self._side = float(np.sign(self._value(np.zeros(size))))  # +1 where the median point is safe
+
+    def _values(self, points: Array) -> Array:
+        self.calls += len(points)
+        return self._limit_state(points)
 
     def _value(self, u: Array) -> float:
         return float(self._values(u[None])[0])
@@ -79,6 +83,22 @@ class DesignPoints:
             f"FORM did not converge in {self._max_iterations} iterations (g = {value:.4g} at {np.linalg.norm(u):.3g} "
             "standard deviations); check that g is smooth and can reach zero, or change start or max_iterations"
         )
+
+    def near(self, u: Array) -> DesignPoint:
+        """The design point of a smooth limit state near `u`, or else its tangent plane at `u`.
+
+        Where `u` has failed by far, the design point lies where g means little, and must not cut `u` off.
+        """
+        gradient = self._gradient(u, value := self._value(u))
+        slope = math.sqrt(gradient @ gradient)
+        if not (u.any() and value < -_FAILED_BY_FAR * slope):
+            with suppress(SolverError), np.errstate(all="ignore"):
+                point = self.descend(u)
+                if math.isfinite(point.beta) and (value > 0 or point.alpha @ u >= point.beta - _SAME_POINT):
+                    return point
+        if not slope:
+            return DesignPoint(math.inf if value > 0 else -math.inf, np.zeros(self._size))
+        return DesignPoint(float(value - gradient @ u) / slope, -gradient / slope)
 
     def _line_search(self, u: Array, value: float, slope: float, target: Array) -> tuple[Array, float]:
         """Step towards `target`, halving until the merit ‖u‖²/2 + c |g| has fallen enough (Armijo's rule)."""
@@ -133,11 +153,11 @@ class DesignPoints:
             return point if 0 < point.beta * self._side < math.inf else None
         return None
 
-    def _beyond(self, u: Array) -> float:
+    def _beyond(self, points: Array) -> Array:
         """Positive on the origin's side of the limit state, and NaN where g does not exist."""
         with suppress(TypeError, *_UNDEFINED), np.errstate(all="ignore"):  # a root of a negative number is complex
-            return self._value(u) * self._side
-        return math.nan
+            return self._values(points) * self._side
+        return np.concatenate([self._beyond(u[None]) for u in points]) if len(points) > 1 else np.array([math.nan])
 
     def _rays(self, axes: Array, known: list[DesignPoint]) -> Array:
         mirrored = [point.alpha * sign for point in known for sign in 1 - 2 * np.eye(self._size)]
@@ -149,24 +169,23 @@ class DesignPoints:
     def _leads(self, rays: Array, reach: float) -> Iterator[tuple[Array, bool]]:
         """Where each ray first crosses the limit state, the nearest first; then the hollows of g that none crossed."""
         near = [share * reach for share in (0.5, 1.0, 1.5)] if reach < HORIZON else [2.5, 5.0]
-        radii = sorted({min(radius, HORIZON) for radius in (*near, near[-1] + 4, near[-1] + 9, HORIZON)})
-        crossings, hollows = [], []
-        for ray in rays:
-            inside, seen = 0.0, []
-            for outside in radii:
-                seen.append(self._beyond(outside * ray))
-                if not seen[-1] > 0:
-                    break
-                inside = outside
-            if seen[-1] <= 0:
-                for _ in range(_BISECTIONS):
-                    middle = (inside + outside) / 2
-                    inside, outside = (inside, middle) if self._beyond(middle * ray) <= 0 else (middle, outside)
-                crossings.append(outside * ray)
-            elif 0 < (lowest := int(np.argmin([math.inf, *seen]))) < len(seen):
-                hollows.append((seen[lowest - 1], radii[lowest - 1] * ray))
-        yield from ((u, True) for u in sorted(crossings, key=lambda u: u @ u))
-        yield from ((u, False) for _, u in sorted(hollows, key=lambda row: row[0])[:2])
+        radii = np.unique(np.minimum([0.0, *near, near[-1] + 4, near[-1] + 9, HORIZON], HORIZON))
+        seen = np.full((len(rays), len(radii)), np.inf)
+        for step in range(1, len(radii)):
+            if (going := (seen > 0).all(axis=1)).any():
+                seen[going, step] = self._beyond(radii[step] * rays[going])
+        if (crosses := (seen <= 0).any(axis=1)).any():
+            first = (seen[crosses] <= 0).argmax(axis=1)
+            inside, outside = radii[first - 1], radii[first]
+            for _ in range(_BISECTIONS):
+                middle = (inside + outside) / 2
+                failed = self._beyond(middle[:, None] * rays[crosses]) <= 0
+                inside, outside = np.where(failed, inside, middle), np.where(failed, middle, outside)
+            yield from ((u, True) for u in (outside[:, None] * rays[crosses])[outside.argsort(kind="stable")])
+        lowest = np.nanargmin(seen, axis=1)
+        hollow = np.flatnonzero(~crosses & (lowest > 0) & (lowest < len(radii) - 1))
+        for ray in hollow[seen[hollow, lowest[hollow]].argsort(kind="stable")][:2]:
+            yield radii[lowest[ray]] * rays[ray], False
 
     def explore(self, axes: Array, restarts: int) -> list[DesignPoint]:
         """The design points found from the origin and by probing along `axes` and other rays, the nearest first."""

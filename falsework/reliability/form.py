@@ -69,13 +69,12 @@ class _StandardLimitState:
     """A limit state seen from standard normal space."""
 
     def __init__(self, limit_state: LimitState, variables: RandomVector) -> None:
-        self.limit_state, self.variables, self.calls = limit_state, variables, 0
+        self.limit_state, self.variables = limit_state, variables
 
     def __call__(self, points: Array) -> Array:
         values = []
         for row in self.variables.from_standard(points).tolist():
             x = dict(zip(self.variables.names, row, strict=True))
-            self.calls += 1
             values.append(float(self.limit_state(x)))
             if not math.isfinite(values[-1]):
                 raise SolverError(f"the limit state is {values[-1]} at {x}; make it finite or bound x")
@@ -128,7 +127,7 @@ def form(
         found = [search.settle(_starting_point(variables, start) if start else np.zeros(len(variables)))]
     if not found or math.isinf(found[0].beta):
         found = search.explore(_axes(variables), max(restarts, 1))
-    nearest, *others = (FormResult.at(point, variables, g.calls) for point in found)
+    nearest, *others = (FormResult.at(point, variables, search.calls) for point in found)
     return replace(nearest, others=tuple(others))
 
 

@@ -11,9 +11,9 @@ from scipy.stats import multivariate_normal, qmc
 from falsework.reliability.design_points import HORIZON
 from falsework.reliability.variables import Array
 
-_FEW = 4  # half-spaces, for which the general integral is quick
-_LINES = 1024
-_ACCURACY = 0.02  # the standard error that plain sampling would have; Sobol points do some times better
+_FEW, _MANY = 4, 10  # half-spaces, for which the general integral is quick, and slow
+_LINES, _ROUNDS = 1024, 4
+_GOOD, _FAIR = 0.02, 0.1  # the standard error that plain sampling would have; Sobol points do better
 
 
 def nearest_common_point(alphas: Array, betas: Array) -> Array | None:
@@ -28,13 +28,35 @@ def _points(size: int) -> Array:
     return ndtri(qmc.Sobol(size, bits=52, rng=np.random.default_rng(0)).random(_LINES))
 
 
-def _along_lines(alphas: Array, betas: Array, way: Array) -> Array:
-    """The probability on each of many lines in the direction `way`, where the half-spaces leave one interval."""
-    points, rate = _points(len(way)), alphas @ way
-    ends = (betas - (points - np.outer(points @ way, way)) @ alphas.T) / np.where(np.abs(rate) > 1e-12, rate, 1e-12)
+def _along_lines(alphas: Array, betas: Array, way: Array, points: Array) -> Array:
+    """The probability on the line through each point along `way`, where the half-spaces leave an interval."""
+    rate = alphas @ way
+    ends = (betas - points @ alphas.T) / np.where(np.abs(rate) > 1e-12, rate, 1e-12)
     rises = rate >= -1e-12
     low, high = ends[:, rises].max(axis=1, initial=-np.inf), ends[:, ~rises].min(axis=1, initial=np.inf)
     return np.maximum(ndtr(-low) - ndtr(-high), 0.0)
+
+
+def _by_lines(alphas: Array, betas: Array, way: Array) -> tuple[float, float]:
+    """The probability and its relative error. The lines are drawn again, closer to those that counted, if need be."""
+    across = np.linalg.svd(way[None])[2][1:]
+    normal = _points(len(way))[:, 1:]
+    centre, spread, axes, best = np.zeros(len(across)), np.ones(len(across)), np.eye(len(across)), (0.0, math.inf)
+    for _ in range(_ROUNDS):
+        offsets = centre + (normal * spread) @ axes.T
+        weights = np.exp(((normal**2).sum(axis=1) - (offsets**2).sum(axis=1)) / 2) * spread.prod()
+        shares = weights * _along_lines(alphas, betas, way, offsets @ across)
+        if not (mean := float(shares.mean())) > 0:
+            break
+        shares /= mean * _LINES
+        best = min(best, (mean, float(shares.std()) * math.sqrt(_LINES)), key=lambda row: row[1])
+        if best[1] <= _GOOD:
+            break
+        shares = shares if shares @ shares < 0.02 else np.sqrt(shares) / np.sqrt(shares).sum()
+        centre = shares @ offsets
+        variances, axes = np.linalg.eigh((offsets - centre).T * shares @ (offsets - centre))
+        spread = np.where(variances < 0.5, np.sqrt(1.5 * np.maximum(variances, 0.01)), 1.0)
+    return best
 
 
 def _by_genz(alphas: Array, betas: Array) -> float:
@@ -53,8 +75,7 @@ def common_probability(alphas: Array, betas: Array) -> float:
         if (point := nearest_common_point(alphas, betas)) is None:
             return 0.0
         way = point if point.any() else alphas[betas.argmax()]
-        lines = _along_lines(alphas, betas, way / np.linalg.norm(way))
-        mean = float(lines.mean())
-        if mean > 0 and (lines / mean).std() <= _ACCURACY * math.sqrt(_LINES):
-            return mean
+        probability, error = _by_lines(alphas, betas, way / np.linalg.norm(way))
+        if error <= (_GOOD if len(betas) <= _MANY else _FAIR):
+            return probability
     return _by_genz(alphas, betas)

@@ -1,21 +1,23 @@
 """The ways in which a frame's parts can fail. Each is one flat face of a yield surface, so its margin is smooth."""
 
 import math
-from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
 from falsework.kernels.layout import Floats
 from falsework.model.frame import DOFS
+from falsework.reliability.struts import reductions
 from falsework.reliability.utilisation import (
-    PROPERTIES,
     joint_strengths,
     member_properties,
     radial_ends,
-    strut_resistance,
 )
 from falsework.solver.whole_frame import ElasticFrame
+
+Kind = Literal["tension", "buckling", "hinge", "tube hinge", "joint"]
+Rows = list[int] | slice
 
 _FORCES = np.eye(6)
 _SIGNS = (("+", 1.0), ("-", -1.0))
@@ -30,24 +32,64 @@ class Mode(NamedTuple):
 
     name: str
     part: int
-    kind: Literal["tension", "buckling", "hinge", "tube hinge", "joint"]
+    kind: Kind
     normal: Floats
     span_normal: Floats = np.zeros(2)
     weights: Floats = np.zeros(0)
 
-    def capacity(self, properties: list[float], axial_force: float, curve: str) -> float:
-        """From the part's row of `part_properties`."""
-        area, fy = properties[0], properties[3]
-        if self.kind == "joint":
-            return math.hypot(*self.weights * properties[len(PROPERTIES) :])
-        if self.kind == "tension":
-            return area * fy
-        if self.kind == "buckling":
-            return strut_resistance([max(value, 1e-9) for value in properties], curve)
-        n = min(abs(axial_force / (area * max(fy, 1e-9))), 1.0)
-        # Exact for a thin tube and a rectangle, and a little low for a thick tube and a rod.
-        left = 1 - n * n if self.kind == "hinge" else math.cos(math.pi * n / 2)
-        return left * fy * math.hypot(*self.weights * properties[5:7])
+
+class Modes:
+    """A frame's modes as arrays. `parts` lists the parts that have any, and `place` is each mode's among them.
+
+    `properties` holds `part_properties` of the median frame, and then after a step in each variable.
+    """
+
+    def __init__(self, modes: Sequence[Mode], properties: Floats, curve: str) -> None:
+        self.names, self._curve = [mode.name for mode in modes], curve
+        self.row = {name: row for row, name in enumerate(self.names)}
+        owners = [mode.part for mode in modes]
+        self.parts, self.place = np.unique(owners, return_inverse=True)
+        self.normal = np.array([mode.normal for mode in modes])
+        self.span_normal = np.array([mode.span_normal for mode in modes])
+        self._kinds = np.array([get_args(Kind).index(mode.kind) for mode in modes])
+        weights = np.zeros((len(modes), 8))
+        for row, mode in zip(weights, modes, strict=True):
+            row[2 * (mode.kind == "joint") :][: len(mode.weights)] = mode.weights
+        sizes = np.array([np.linalg.norm(frame[owners, 5:] * weights, axis=1) for frame in properties])
+        self._properties = np.concatenate([properties[:, owners, :5].transpose(2, 0, 1), sizes[None]])
+        self._properties[:, 1:] -= self._properties[:, :1]
+
+    def demand(self, rows: Rows, forces: Floats, span: Floats | None = None) -> Floats:
+        """What acts on these modes. The arrays end in part × component, and the result in mode."""
+        found = np.einsum("...mi,mi->...m", forces[..., self.place[rows], :], self.normal[rows])
+        if span is not None:
+            found += np.einsum("...mi,mi->...m", span[..., self.place[rows], :], self.span_normal[rows])
+        return found
+
+    def chosen(self, rows: Rows) -> Callable[[Floats, Floats | float], Floats]:
+        """These modes' capacities as point × mode, from each point's steps in the variables and the axial forces."""
+        properties, kinds = self._properties[:, :, rows], self._kinds[rows]
+        tension, struts, hinges, tubes = (np.flatnonzero(kinds == kind) for kind in range(4))
+
+        def capacity(steps: Floats, axial_force: Floats | float) -> Floats:
+            area, inertia, length, fy, E, size = np.maximum(properties[:, :1] + steps @ properties[:, 1:], 1e-9)
+            squash = area * fy
+            n = np.minimum(np.abs(axial_force) / squash, 1.0)
+            size[:, tension] = squash[:, tension]
+            if len(struts):
+                slenderness = (length * np.sqrt(squash / (E * inertia)))[:, struts] / math.pi
+                size[:, struts] = reductions(slenderness, self._curve) * squash[:, struts]
+            # Exact for a rectangle and a thin tube, and a little low for a rod and a thick tube.
+            if len(hinges):
+                size[:, hinges] *= (fy * (1 - n * n))[:, hinges]
+            if len(tubes):
+                size[:, tubes] *= fy[:, tubes] * np.cos(math.pi / 2 * n[:, tubes])
+            return size
+
+        return capacity
+
+    def capacity(self, rows: Rows, steps: Floats, axial_force: Floats | float) -> Floats:
+        return self.chosen(rows)(steps, axial_force)
 
 
 def part_properties(elastic: ElasticFrame) -> Floats:
@@ -84,7 +126,7 @@ def _member_modes(
         moment = parts.axes[part, 1:, 1] if frame.plane else rows @ forces + share * span
         for label, way in _directions(moment, bool(frame.plane)):
             if yields:
-                kind: Literal["tube hinge", "hinge"] = "tube hinge" if section.shape == "tube" else "hinge"
+                kind: Kind = "tube hinge" if section.shape == "tube" else "hinge"
                 yield Mode(f"{member.id} hinge {place}{label}", part, kind, way @ rows, share * way, way)
             if end < 2 and radial[end] and np.isfinite(strength[2 + end]):
                 yield Mode(f"{member.id} joint {place}{label}", part, "joint", way @ rows, weights=_FORCES[2 + end])
@@ -100,8 +142,8 @@ def _single_forces(elastic: ElasticFrame, part: int, named: dict[str, int], stre
             yield Mode(name, part, "joint", sense * _FORCES[force], weights=_FORCES[force])
 
 
-def failure_modes(elastic: ElasticFrame, forces: Floats, span: Floats) -> dict[str, Mode]:
-    """Every mode by name, given each part's forces and span moments under the mean load."""
+def failure_modes(elastic: ElasticFrame, forces: Floats, span: Floats) -> list[Mode]:
+    """Every mode, given each part's forces and span moments under the mean load."""
     count, radial, strength = len(elastic.frame.members), radial_ends(elastic.frame), joint_strengths(elastic)
     modes: list[Mode] = []
     for part in range(count):
@@ -116,4 +158,4 @@ def failure_modes(elastic: ElasticFrame, forces: Floats, span: Floats) -> dict[s
                 name = f"{elastic.parts.ids[part]} bend{label}"
                 modes.append(Mode(name, part, "joint", way @ _FORCES[3:5], weights=_FORCES[3]))
         modes += _single_forces(elastic, part, named, strength[part])
-    return {mode.name: mode for mode in modes}
+    return list({mode.name: mode for mode in modes}.values())

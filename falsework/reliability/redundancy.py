@@ -66,16 +66,26 @@ def redundancy_shares(elastic: ElasticFrame) -> Shares:
 
 
 def with_one_deck(shares: Shares, model: Model) -> Shares:
-    """A tower's deck as one part, since the ties that stand for it are no real members. It has no determinant."""
-    ties = np.array([isinstance(model, Tower) and name.startswith("deck-") for name in shares.ids])
-    if not ties.any():
+    """A tower's deck as one part between its seats. It has no determinant.
+
+    The forces that balance within the deck are left out: their number depends only on how it is cut into beams.
+    """
+    frame = model.to_frame()
+    beams = [member for member in frame.members if member.role == "deck"]
+    if not (isinstance(model, Tower) and beams):
         return shares
+    deck = np.isin(shares.ids, [member.id for member in beams])
+    nodes = {node for member in beams for node in member.nodes}
+    seats = {support.bearing.carries for support in frame.supports if support.bearing}
+    # Each line of splices is a fold, along which the deck alone would be a mechanism.
+    folds = len(set(model.deck.primaries.splices)) if model.deck.primaries else 0
+    within = int(shares.modes[deck].sum()) - (6 * len(nodes) - 6 - folds)
     return Shares(
-        [*(name for name, tie in zip(shares.ids, ties, strict=True) if not tie), "deck"],
-        np.append(shares.r[~ties], shares.r[ties].sum()),
-        np.append(shares.modes[~ties], shares.modes[ties].sum()),
-        np.append(shares.determinant_ratio[~ties], np.nan),
-        shares.degree,
+        [*(name for name, beam in zip(shares.ids, deck, strict=True) if not beam), "deck"],
+        np.append(shares.r[~deck], shares.r[deck].sum() - within),
+        np.append(shares.modes[~deck], 6 * len(seats) - 6 - folds),
+        np.append(shares.determinant_ratio[~deck], np.nan),
+        shares.degree - within,
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from falsework.errors import MechanismError
 from falsework.kernels.layout import Floats
 from falsework.reliability import defaults
-from falsework.reliability.utilisation import Resistances
+from falsework.reliability.utilisation import STATIONS, Resistances
 from falsework.reliability.variables import Variable
 from falsework.solver.whole_frame import ElasticFrame
 
@@ -33,21 +33,25 @@ class Removal:
     def __init__(self, elastic: ElasticFrame, load_factor: float, curve: str = defaults.CURVE) -> None:
         self.elastic, self._loading = elastic, elastic.at(load_factor)
         self._resistances = Resistances(elastic, curve)
-        self.members = [member.id for member in elastic.frame.members]
-        self._row = {name: row for row, name in enumerate(self.members)}
+        self._span = elastic.span_moments(load_factor, STATIONS)
+        self._ids = [member.id for member in elastic.frame.members]
+        # A deck that cannot fail is no part of the steelwork: it is neither lost nor given scatter.
+        deck = np.array([member.role == "deck" for member in elastic.frame.members]) & ~self._resistances.can_fail
+        self._row = {name: row for row, name in enumerate(self._ids) if not deck[row]}
+        self.members = list(self._row)
 
     def stage(self, lost: Sequence[str] = (), stiffness: Floats | float = 1.0) -> Stage | None:
         """None for a mechanism. `stiffness` multiplies each member's."""
         factor = np.ones(len(self.elastic.parts.ids))
-        factor[: len(self.members)] = stiffness
+        factor[list(self._row.values())] = stiffness
         factor[[self._row[name] for name in lost]] = 0.0
         try:
             response = self.elastic.respond(self._loading, self.elastic.parts.root * np.sqrt(factor)[:, None, None])
         except MechanismError:
             return None
         standing = factor > 0
-        used = self._resistances.utilisation(response.forces[0], self._loading.span[0] * standing[:, None])
-        most = self.members[int(np.argmax(used >= (1 - _TIE) * used.max()))] if used.any() else None
+        used = self._resistances.utilisation(response.forces[0], self._span * standing[: len(self._ids), None])
+        most = self._ids[int(np.argmax(used >= (1 - _TIE) * used.max()))] if used.any() else None
         return Stage(tuple(lost), self.elastic.deflection(response, self._loading, standing), float(used.max()), most)
 
     def follow(self, losses: int, lost: Sequence[str] = (), stiffness: Floats | float = 1.0) -> list[Stage]:

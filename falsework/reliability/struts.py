@@ -2,7 +2,10 @@
 
 import math
 
+import numpy as np
+
 from falsework.errors import InputError
+from falsework.kernels.layout import Floats
 from falsework.reliability import defaults
 from falsework.reliability.checks import require_non_negative, require_positive
 
@@ -15,8 +18,13 @@ def buckling_reduction(slenderness: float, curve: str = defaults.CURVE) -> float
     require_non_negative("slenderness", slenderness)
     if curve not in IMPERFECTION_FACTORS:
         raise InputError(f"curve {curve!r} is unknown; use one of {', '.join(IMPERFECTION_FACTORS)}")
+    return float(reductions(slenderness, curve))
+
+
+def reductions(slenderness: Floats | float, curve: str) -> Floats:
+    """`buckling_reduction` for an array, unchecked."""
     phi = 0.5 * (1 + IMPERFECTION_FACTORS[curve] * (slenderness - 0.2) + slenderness**2)
-    return min(1.0, 1 / (phi + math.sqrt(phi**2 - slenderness**2)))
+    return np.minimum(1.0, 1 / (phi + np.sqrt(phi**2 - slenderness**2)))
 
 
 def buckling_resistance(

@@ -11,7 +11,7 @@ from falsework.reliability import defaults
 from falsework.reliability.struts import buckling_reduction, buckling_resistance
 from falsework.solver.whole_frame import ElasticFrame
 
-_STATIONS = np.linspace(0, 1, 17)[:, None, None]
+STATIONS = np.linspace(0, 1, 17)
 PROPERTIES = ("area", "inertia", "length", "fy", "E", "Wy", "Wz")
 
 
@@ -71,12 +71,16 @@ class Resistances:
         self._bending = np.where(fy > 0, fy * properties[:, 5:], np.inf)
         self._buckling = np.array([strut_resistance(row, curve) if row[3] else math.inf for row in properties.tolist()])
         self._joints, self._radial = joint_strengths(elastic)[: len(fy)], radial_ends(elastic.frame)
+        self.can_fail = (fy[:, 0] > 0) | np.isfinite(self._joints).any(axis=1)
 
     def utilisation(self, forces: Floats, span: Floats) -> Floats:
-        """η of each member: N / N_R + M / M_pl at its worst section, or its joints' force over strength if greater."""
+        """η of each member: N / N_R + M / M_pl at its worst section, or its joints' force over strength if greater.
+
+        `span` holds the moments of the simply supported members at `STATIONS`.
+        """
         count = len(self._tension)
         N, first, second = forces[:count, 0], forces[:count, 2::2], forces[:count, 3::2]
-        moments = (_STATIONS - 1) * first + _STATIONS * second + 4 * _STATIONS * (1 - _STATIONS) * span[:count]
+        moments = (STATIONS[:, None, None] - 1) * first + STATIONS[:, None, None] * second + span
         own = np.abs(N) / np.where(N > 0, self._tension, self._buckling)
         own += np.linalg.norm(moments / self._bending, axis=2).max(axis=0)
         joints = np.abs(forces[:count]) / self._joints

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import eigh
-from scipy.sparse.linalg import LinearOperator, eigsh
 
 from falsework.errors import InputError, MechanismError
 from falsework.kernels import assembly
@@ -197,6 +195,9 @@ class LinearModel:
         return Buckling(lowest, {name: np.zeros(6) for name in mesh.node_index}, lines)
 
     def _frame_buckling(self, constant: Floats, leading: Floats) -> Buckling:
+        from scipy.linalg import eigh  # a plain run needs no SciPy, which is slow to import
+        from scipy.sparse.linalg import LinearOperator, eigsh
+
         mesh, shape = self.mesh, self.free.shape
         free = np.flatnonzero(self.free)
         sparse = []

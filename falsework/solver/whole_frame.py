@@ -3,6 +3,7 @@
 It is the structure of `linear`, with the nodes inside the members condensed away.
 """
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from falsework.errors import InputError
 from falsework.kernels.layout import Floats, Integers
 from falsework.mesh.actions import free_strain, point_loads
 from falsework.mesh.build import build_mesh
-from falsework.model.frame import DOFS, Frame
+from falsework.model.frame import DOFS, Frame, MemberLoad
 from falsework.model.units import GRAVITY
 from falsework.solver.banded import BandedFactors
 from falsework.solver.mechanism import mechanism_error
@@ -35,6 +36,11 @@ class Loading(NamedTuple):
 class Response(NamedTuple):
     motion: Floats  # case × node × 6
     forces: Floats  # case × part × 6
+
+
+def is_even(load: MemberLoad) -> bool:
+    """Whether it is the same all along its member."""
+    return load.over == (0, 1) and load.end_force in (None, load.force)
 
 
 class ElasticFrame:
@@ -137,15 +143,24 @@ class ElasticFrame:
     def _nodal(self, forces: Floats) -> Floats:
         return np.array([self._gather(case[:, None] @ self.parts.compatibility) for case in forces])
 
-    def respond(
-        self, loading: Loading, root: Floats, held: Floats | float = 0.0, factors: BandedFactors | None = None
-    ) -> Response:
-        """The response with `root` in place of the parts' own, and the basic forces `held` locked into them.
+    def _with_bare_seats_tied(self, root: Floats) -> Floats:
+        """A bearing that has lost its member would let its node swing, which is no mechanism of the structure."""
+        count, nodes = len(self.frame.members), self.parts.nodes
+        bare = ~np.isin(nodes[:, 1], nodes[:count][root[:count].any(axis=(1, 2))]) & (nodes[:, 0] != nodes[:, 1])
+        bare[:count] = False
+        if bare.any():
+            root = root.copy()
+            root[bare] = np.sqrt(self._intact[nodes[bare, 1]] + self._intact[nodes[bare, 0]])[:, None] * np.eye(6)
+        return root
+
+    def respond(self, loading: Loading, root: Floats, factors: BandedFactors | None = None) -> Response:
+        """The response with `root` in place of the parts' own.
 
         Raises `MechanismError` if any node can move freely. One that can only spin, and is not made to, is harmless.
         """
+        root = self._with_bare_seats_tied(root)
         stiffness = root.mT @ root
-        locked = held + (stiffness @ (self._deformations(loading.ground) - loading.strain)[..., None])[..., 0]
+        locked = (stiffness @ (self._deformations(loading.ground) - loading.strain)[..., None])[..., 0]
         probe = self._probe * (self._node_stiffness(root) > _DETACHED * self._intact)
         loads = np.concatenate([loading.nodal - self._nodal(locked), [probe]])
         motion, scaled = np.zeros_like(loads), loads * self._scale * self._free
@@ -163,9 +178,58 @@ class ElasticFrame:
             raise mechanism_error(self.mesh, int(self._in_mesh[node]), int(dof))
         return Response(motion[:-1] + loading.ground, forces[:-1] + locked)
 
+    def self_stress(self, factors: BandedFactors, part: int, deformation: Floats) -> Floats:
+        """Part × 6: the forces in the unloaded frame if one part takes this basic deformation without force."""
+        root, rows = self.parts.root, self._intact_rows
+        imposed, load = root[part] @ deformation, np.zeros(len(self._order) + 1)  # the last takes what is held
+        np.add.at(load, self._unknowns[part], imposed @ rows[part])
+        motion = np.append(factors.solve(load[:-1, None]), 0.0)
+        strained = np.einsum("pij,pj->pi", rows, motion[self._unknowns])
+        strained[part] -= imposed
+        return np.einsum("pij,pi->pj", root, strained)
+
+    @cached_property
+    def _intact_rows(self) -> Floats:
+        return self.scaled_rows(self.parts.root)
+
+    def responds_as(self, other: "ElasticFrame") -> bool:
+        """Whether the two have the same stiffness and loads, and so differ at most in strength."""
+        mine, theirs = ((frame.parts.root, frame.parts.compatibility, *frame.loading) for frame in (self, other))
+        return all(
+            a.shape == b.shape and np.allclose(a, b, rtol=1e-11, atol=1e-14 * np.abs(b).max())
+            for a, b in zip(mine, theirs, strict=True)
+        )
+
     @property
     def _part_scale(self) -> Floats:
         return (self._scale * self._free).ravel()[self._dofs][:, None]
+
+    def span_moments(self, load_factor: float, places: Floats) -> Floats:
+        """Place × member × 2: the moments at these shares of the length, were each member simply supported."""
+        parts, count, at = self.parts, len(self.frame.members), places[:, None, None]
+        moments = 4 * at * (1 - at) * self.at(load_factor).span[0, :count]
+        amplitudes, row_of = self.actions.amplitudes(1.0, load_factor), {name: k for k, name in enumerate(parts.ids)}
+        for load in (row for row in self.frame.member_loads if not is_even(row)):
+            row, each = row_of[load.member], np.append(places, 0.5)
+            x, before = point_loads([load] * len(each), 0.0, each)
+            y, after = point_loads([load] * len(each), each, 1.0)
+            exact = ((x * (1 - each[:, None]))[:, None] @ before + ((1 - y) * each[:, None])[:, None] @ after)[:, 0]
+            beyond = (exact[:-1] - 4 * at[:, 0] * (1 - at[:, 0]) * exact[-1]) @ parts.axes[row, [2, 1]].T * [1, -1]
+            size = amplitudes[self.actions.pattern_of(load)] * parts.lengths[row] ** 2
+            moments[:, row] += size * beyond * np.isfinite(parts.rigidity[row])
+        return moments
+
+    def forces_alone(self, loading: Loading) -> Loading:
+        """`loading` without its settlements and temperatures."""
+        strain = loading.strain.copy()
+        strain[:, :, 0] = strain[:, len(self.frame.members) :] = 0.0
+        return loading._replace(strain=strain, ground=np.zeros_like(loading.ground))
+
+    def work(self, response: Response, loading: Loading) -> float:
+        """The first case's forces times the movements that they cause."""
+        parts, span = self.parts, loading.span[0, : len(self.frame.members)]
+        inside = (8 / 15 * span**2 * parts.lengths[:, None] / parts.rigidity).sum()
+        return float(np.vdot(response.forces[0], self._deformations(response.motion)[0] + loading.strain[0]) + inside)
 
     def deflection(self, response: Response, loading: Loading, standing: Floats) -> float:
         """The first case's largest translation, at the ends or the middle of a member that is `standing`."""

@@ -9,7 +9,7 @@ import falsework
 from falsework.cli import redundancy as commands
 from falsework.errors import InputError, SolverError
 from falsework.reliability.failure_paths import search
-from falsework.reliability.frame_paths import failure_paths, sway_warnings
+from falsework.reliability.frame_paths import failure_paths, solver_check
 from tests.reliability.frames import CLAMP, EXAMPLES, PIN, PLASTIC_MOMENT, frame, hangers, portal, random_steel
 from tests.reliability.ten_bar import RedundantTruss
 
@@ -50,7 +50,7 @@ def test_a_portal_sways_at_its_plastic_load():
     assert tree.p_global == pytest.approx(chance(4 * PLASTIC_MOMENT / 3e6, 25, 0.2, 0.1), rel=0.01)
     assert len(tree.reference.path) == 4
     assert failure_paths(model, load=25, load_cov=0.2, breadth=1).p_global == pytest.approx(tree.p_global, rel=0.01)
-    assert not sway_warnings(model, tree, 25)
+    assert solver_check(model, tree) == (None, [])
 
 
 def test_a_space_frame_under_a_random_load_alone_has_one_path():
@@ -63,7 +63,7 @@ def test_a_space_frame_under_a_random_load_alone_has_one_path():
 def test_a_slender_frame_is_warned_of():
     nodes = {"A": [0, 0, 0], "B": [0, 0, 3000]}
     mast = frame(nodes, {"AB": {}}, {"A": CLAMP}, {"B": [10, 0, -1000]})
-    assert "ignores sway" in sway_warnings(mast, failure_paths(mast, load=80), 80)[0]
+    assert "ignores sway" in solver_check(mast, failure_paths(mast, load=80))[1][0]
 
 
 def test_brittle_hangers_cascade_and_ductile_ones_share():
@@ -79,12 +79,10 @@ def test_errors():
         failure_paths(portal())
     with pytest.raises(InputError, match="nothing in it can fail"):
         failure_paths(portal(foot=PIN, materials={"steel": {"E": 2e5}}), load=1)
-    with pytest.raises(InputError, match="falsework robustness"):
-        failure_paths(falsework.load("A2").to_frame(), load=10)
     with pytest.raises(SolverError, match="check the load"):
         failure_paths(portal(), load=1e-3)
     with pytest.raises(SolverError, match="budget"):
-        failure_paths(TEN_BAR, budget=7)
+        failure_paths(TEN_BAR, "exhaustive", budget=7)
 
 
 def test_the_command(tmp_path):

@@ -9,6 +9,7 @@ from falsework.cli import app
 from falsework.errors import InputError, MechanismError
 from falsework.mesh.build import build_mesh
 from falsework.reliability.redundancy import redundancy, redundancy_shares
+from falsework.reliability.removal import Removal
 from falsework.solver.banded import BandedFactors
 from falsework.solver.linear import LinearModel
 from falsework.solver.whole_frame import ElasticFrame
@@ -79,14 +80,37 @@ def test_pin_ended_beams_that_can_spin_are_a_truss():
     assert pinned["r"] == pytest.approx(bars["r"])
 
 
-def test_a_tower_has_the_degree_that_counting_gives():
-    tower = falsework.load("A2", SMALL_TOWER)
-    built, found = tower.to_frame(), redundancy(tower, losses=0)
-    forces = sum(1 if member.type == "bar" else 6 for member in built.members)
-    reactions = 6 * (6 + 2)  # six legs, each on a plate and under a forkhead that resists bending
-    assert found["degree"] == forces + reactions - 6 * len(built.nodes)
+def deck_of_beams(spacing, splices=()):
+    primaries = {"EI": 9e11, "splices": list(splices)}
+    return {"deck.primaries": primaries, "deck.secondaries": {"EI": 4.5e11, "spacing": spacing}}
+
+
+@pytest.mark.parametrize(
+    ("deck", "folds"), [({}, 0), (deck_of_beams(300), 0), (deck_of_beams(900), 0), (deck_of_beams(500, [700]), 1)]
+)
+def test_a_tower_has_the_degree_that_counting_gives_however_its_deck_is_cut(deck, folds):
+    tower = falsework.load("A2", SMALL_TOWER | deck)
+    steelwork, found = [row for row in tower.to_frame().members if row.role != "deck"], redundancy(tower, losses=0)
+    forces = sum(1 if member.type == "bar" else 6 for member in steelwork)
+    nodes = {node for member in steelwork for node in member.nodes}
+    # Each of six legs grips the ground, and spins freely in its forkhead. The deck is one body, unless it folds.
+    assert found["degree"] == forces + 6 * (6 + 5) - 6 * len(nodes) - 6 - folds
     assert sum(found["r"].values()) == pytest.approx(found["degree"])
-    assert "deck" in found["r"] and found["rho_stiffness"] == min(found["r"].values())
+    assert 0 < found["r"]["deck"] < found["modes"]["deck"]
+    assert found["rho_stiffness"] == min(found["r"].values())
+
+
+def test_a_rigid_deck_is_wholly_needed():
+    found = redundancy(falsework.load("A2", SMALL_TOWER | {"deck.E": 1e9}), losses=0)
+    assert found["r"]["deck"] == pytest.approx(0, abs=0.01)
+
+
+def test_the_deck_bridges_a_lost_jack_and_is_never_lost_itself():
+    frame = falsework.load("A2", SMALL_TOWER).to_frame()
+    removal = Removal(ElasticFrame(frame), 20.0)
+    assert removal.members == [member.id for member in frame.members if member.role != "deck"]
+    assert removal.stage(["column-X2Y1-L1"]).utilisation > 1.1 * removal.stage().utilisation
+    assert removal.stage([f"column-X{x}Y1-L1" for x in (1, 2, 3)] + ["column-X1Y2-L1", "column-X2Y2-L1"]) is None
 
 
 def log_determinant(model):
@@ -180,6 +204,15 @@ def test_a_loaded_span(support, moment, sag):
     (stage,) = redundancy(frame(SPAN, {"AB": {}}, dict.fromkeys("AB", support), member_loads=load))["removal"][:1]
     assert stage["utilisation"] == pytest.approx(moment * 2 * 4000**2 / PLASTIC_MOMENT)
     assert stage["deflection"] == pytest.approx(sag * 2 * 4000**4 / (E * INERTIA))
+
+
+@pytest.mark.parametrize("force", [[0, 0, -50.0], [0, 50.0, 0]])
+def test_a_short_load_near_one_end_bends_the_span_most_under_itself(force):
+    """25 kN over the first eighth: the far support takes a sixteenth of it, 3.5 m from the end of the load."""
+    load = [{"member": "AB", "force": force, "over": [0, 0.125]}]
+    beam = frame(SPAN, {"AB": {}}, {"A": [*PIN, "rx"], "B": PIN}, member_loads=load, plane=None)
+    resistance = PLASTIC_MOMENT * (0.4 if force[1] else 1)
+    assert redundancy(beam, load=2)["removal"][0]["utilisation"] == pytest.approx(2 * 25e3 / 16 * 3500 / resistance)
 
 
 def test_a_strut_is_used_against_its_buckling_curve():
