@@ -8,7 +8,7 @@ import falsework
 from falsework.cli import app
 from falsework.errors import InputError, MechanismError
 from falsework.mesh.build import build_mesh
-from falsework.reliability.redundancy import redundancy, redundancy_shares
+from falsework.reliability.redundancy import redundancy, redundancy_shares, with_one_deck
 from falsework.reliability.removal import Removal
 from falsework.solver.banded import BandedFactors
 from falsework.solver.linear import LinearModel
@@ -80,6 +80,10 @@ def test_pin_ended_beams_that_can_spin_are_a_truss():
     assert pinned["r"] == pytest.approx(bars["r"])
 
 
+def shares_of(tower):
+    return with_one_deck(redundancy_shares(ElasticFrame(tower.to_frame())), tower)
+
+
 def deck_of_beams(spacing, splices=()):
     primaries = {"EI": 9e11, "splices": list(splices)}
     return {"deck.primaries": primaries, "deck.secondaries": {"EI": 4.5e11, "spacing": spacing}}
@@ -90,19 +94,17 @@ def deck_of_beams(spacing, splices=()):
 )
 def test_a_tower_has_the_degree_that_counting_gives_however_its_deck_is_cut(deck, folds):
     tower = falsework.load("A2", SMALL_TOWER | deck)
-    steelwork, found = [row for row in tower.to_frame().members if row.role != "deck"], redundancy(tower, losses=0)
+    steelwork, found = [row for row in tower.to_frame().members if row.role != "deck"], shares_of(tower)
     forces = sum(1 if member.type == "bar" else 6 for member in steelwork)
     nodes = {node for member in steelwork for node in member.nodes}
     # Each of six legs grips the ground, and spins freely in its forkhead. The deck is one body, unless it folds.
-    assert found["degree"] == forces + 6 * (6 + 5) - 6 * len(nodes) - 6 - folds
-    assert sum(found["r"].values()) == pytest.approx(found["degree"])
-    assert 0 < found["r"]["deck"] < found["modes"]["deck"]
-    assert found["rho_stiffness"] == min(found["r"].values())
+    assert found.degree == forces + 6 * (6 + 5) - 6 * len(nodes) - 6 - folds
+    assert found.r.sum() == pytest.approx(found.degree)
+    assert found.ids[-1] == "deck" and 0 < found.r[-1] < found.modes[-1]
 
 
 def test_a_rigid_deck_is_wholly_needed():
-    found = redundancy(falsework.load("A2", SMALL_TOWER | {"deck.E": 1e9}), losses=0)
-    assert found["r"]["deck"] == pytest.approx(0, abs=0.01)
+    assert shares_of(falsework.load("A2", SMALL_TOWER | {"deck.E": 1e9})).r[-1] == pytest.approx(0, abs=0.01)
 
 
 def test_the_deck_bridges_a_lost_jack_and_is_never_lost_itself():
