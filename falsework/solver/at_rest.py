@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from falsework.kernels.layout import SCRATCH, Floats, Integers
+from falsework.kernels.layout import Floats, Integers
 from falsework.mesh.build import Group, Mesh
 from falsework.mesh.pattern import Pattern
 from falsework.solver.structure import Structure
@@ -50,11 +50,8 @@ def pinned_spins(mesh: Mesh) -> Floats:
 
 def assemble_at_rest(structure: Structure) -> Floats:
     """Fill the structure's matrix with its tangent at rest, and return each beam's basic stiffness."""
-    count = len(structure.mesh.beams.records)
-    usual, structure.scratch = structure.scratch, np.zeros(count + 1, SCRATCH)
     structure.evaluate(np.zeros_like(structure.free))
-    basic, structure.scratch = structure.scratch["k"][:count].copy(), usual
-    return basic
+    return structure.beams.basic_stiffness()
 
 
 def groups_of(mesh: Mesh) -> dict[str, Group]:

@@ -91,8 +91,6 @@ class Structure:
             self._start_again()
             return False
         self.matrix.owed = partial(self.beams.add_tangent, blocks)
-        if len(self.scratch) > 1:  # a record for each beam asks for the basic stiffnesses
-            self.scratch["k"][:-1] = self.beams.basic_stiffness()
         assembly.add_bars(mesh.bars.records, mesh.laws, old.bars, new.bars, new.displacement, *target)
         assembly.add_supports(
             *(mesh.supports.records, mesh.laws, old.supports, new.supports),
