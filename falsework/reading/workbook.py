@@ -143,7 +143,7 @@ def _rows(values: Any, formulas: Any, layout: _Layout, path: Path) -> Iterator[R
             starts = [one for one in layout.merged.get(number, ()) if one[1] < len(cells)]
             spans = [span for span in spans if span[0] >= number]
             spans += [(bottom, range(left, right), cells[left], left in struck) for bottom, left, right in starts]
-            echoes = set()
+            echoes: set[int] = set()
             for _, columns, value, is_struck in spans:
                 cells += [""] * (columns.stop - len(cells))
                 cells[columns.start : columns.stop] = [value] * len(columns)
