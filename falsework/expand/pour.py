@@ -81,7 +81,7 @@ class Placing:
         heap = self._pour.heap
         if heap is None or heap.length is None or front <= 0:
             return [box for box, _ in self._done(front)] if heap else []
-        number = max(math.ceil(front * len(self.sweeps) - 1e-9) - 1, 0)
+        number = max(math.ceil(front * len(self.sweeps) - 1e-6) - 1, 0)
         sweep, share = self.sweeps[number], front * len(self.sweeps) - number
         return [sweep.between(share - heap.length / abs(sweep.end - sweep.start), share)]
 
