@@ -24,6 +24,7 @@ SIZES: dict[type, tuple[str, ...]] = {
 }
 _TURNED = (Wind, SideLoad, LegImpact)
 _NOTHING = Pressure(pressure=0.0, leading=True)  # leads, so that the tower adds no pressure of its own
+_LOADS, _VECTORS = ("loads", "member_loads"), ("force", "moment", "end_force")
 SomeLoad = TypeVar("SomeLoad", Load, MemberLoad)
 
 
@@ -73,7 +74,7 @@ def combined_frame(case: Case) -> Frame:
         "analysis": tower.analysis.model_copy(update={"max_load_factor": None, "history": None}),
     }
     frame = tower.model_copy(update=update).to_frame()
-    frame = frame.model_copy(update={"loads": tuple(_poured(frame.loads, case.front))})
+    frame = frame.model_copy(update={table: tuple(_poured(getattr(frame, table), case.front)) for table in _LOADS})
     analysis = frame.analysis.model_copy(update={"design_load_factor": 1.0})
     return _weighing(frame, weight or 1.0).model_copy(update={"analysis": analysis})
 
@@ -83,7 +84,7 @@ def pushed_frame(case: Case, combined: Frame) -> Frame:
     horizontal = case.horizontal
     upright = combined_frame(case._replace(factors={k: f for k, f in case.factors.items() if k not in horizontal}))
     update: dict[str, Any] = {"events": ()}
-    for table in ("loads", "member_loads"):
+    for table in _LOADS:
         pressing = [load for load in getattr(upright, table) if not load.constant]
         standing = [load.model_copy(update={"constant": True}) for load in pressing]
         # Wind on the formwork has vertical parts too, so what leads is the difference of the two frames' loads.
@@ -121,11 +122,11 @@ def _turned(tower: Tower, angle: float) -> Tower:
 
 
 def _times(load: SomeLoad, factor: float) -> SomeLoad:
-    vectors = {key: value for key, value in load if key != "between" and isinstance(value, tuple)}
+    vectors = {key: value for key, value in load if key in _VECTORS and value}
     return load.model_copy(update={key: tuple(factor * part for part in value) for key, value in vectors.items()})
 
 
-def _poured(loads: tuple[Load, ...], front: float) -> Iterator[Load]:
+def _poured(loads: tuple[SomeLoad, ...], front: float) -> Iterator[SomeLoad]:
     """A pour's loads as they stand with its front at `front`."""
     for load in loads:
         if load.between is None:

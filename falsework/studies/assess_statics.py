@@ -36,10 +36,12 @@ def _loads(frame: Frame, leading: bool) -> Floats:
     """Rows of place, force and moment."""
     places = {node.id: node.at for node in frame.nodes}
     rows = [(*places[load.node], *load.force, *load.moment) for load in frame.loads if load.constant != leading]
-    spread: dict[str, Floats] = defaultdict(lambda: np.zeros(3))
-    for load in frame.member_loads:
+    members = {member.id: member for member in frame.members}
+    for load in frame.member_loads:  # a tower's are even along their stretch
         if load.constant != leading:
-            spread[load.member] += load.force
+            (first, second), (start, end) = (places[node] for node in members[load.member].nodes), load.over
+            middle = (a + (b - a) * (start + end) / 2 for a, b in zip(first, second, strict=True))
+            rows.append((*middle, *(part * (end - start) * math.dist(first, second) for part in load.force), 0, 0, 0))
     weighs = frame.self_weight and not leading
     if weighs:
         rows += [(*node.at, 0, 0, -node.mass * TONNES_PER_KG * GRAVITY, 0, 0, 0) for node in frame.nodes if node.mass]
@@ -48,7 +50,7 @@ def _loads(frame: Frame, leading: bool) -> Floats:
         for name, section in frame.sections.items()
     }
     ends = np.array([[places[node] for node in member.nodes] for member in frame.members])
-    along = np.array([spread.get(member.id, (0.0, 0.0, 0.0)) for member in frame.members])
+    along = np.zeros((len(ends), 3))
     along[:, 2] -= [per_length[member.section] for member in frame.members]
     forces = along * np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1, keepdims=True)
     return np.vstack([np.reshape(rows, (-1, 9)), np.hstack([ends.mean(axis=1), forces, np.zeros_like(forces)])])

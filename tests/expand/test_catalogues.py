@@ -13,6 +13,8 @@ from falsework.mesh.laws import jointed_bar_curves
 from falsework.model.joints import Law
 from falsework.reading.files import to_data
 from falsework.reliability.realise import draws, model_at
+from falsework.studies.assess_cases import Case, combined_frame
+from falsework.studies.assess_statics import total_force
 
 GEOMETRY = {"bays_x": [1500], "bays_y": [1000], "lifts": [1000, 1000], "top_jack": 100, "base_jack": 100}
 PART_TABLES = ("materials", "sections", "joints", "brace_ratings", "baseplate")
@@ -130,8 +132,7 @@ def test_a_draw_scales_both_senses_of_a_law():
 
 def test_the_manuals_bridge_span_expands_with_all_its_concrete():
     model = falsework.load(Path(__file__).parents[2] / "docs/examples/bridge-span.toml")
-    frame = model.to_frame()
     assert len(model.geometry.grid) == 13 * 7 and not expansion_notes(model)
-    poured = -sum(load.force[2] * (load.between[1] - load.between[0]) for load in frame.loads if load.between)
+    poured = -total_force(combined_frame(Case(model, {"pour": 1.0}, "+x")), leading=True)[2]
     concrete = 18 * (9 * 0.25 + 2 * 0.45) * 2.5 * 9.80665
-    assert poured / 1e3 == pytest.approx(concrete + 0.75 * 18 * 9 + 1.75 * 3 * 9)
+    assert poured / 1e3 == pytest.approx(concrete + (0.75 + 1.75) * 18 * 9)

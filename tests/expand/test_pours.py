@@ -7,6 +7,8 @@ import falsework
 from falsework.errors import InputError
 from falsework.expand.notes import expansion_notes
 from falsework.expand.pour import front_text, telling_fronts
+from falsework.studies.assess_cases import Case, combined_frame, pushed_frame
+from falsework.studies.assess_statics import rigid_stability, total_force
 
 CONCRETE = 2500e-12 * 9806.65  # N/mm³
 # The deck runs from 0 to 2200 along x, and from −300 to 1700 along y.
@@ -45,13 +47,23 @@ def by_hand(patches):
     return sum(weights), *np.average([((x0 + x1) / 2, (y0 + y1) / 2) for _, x0, x1, y0, y1 in patches], 0, weights)
 
 
-@pytest.mark.parametrize("front", PLACED)
-def test_the_ground_carries_what_has_been_placed(front):
-    result = falsework.analyse(tower({"analysis.max_load_factor": front}))
+DECKS = {"plate": {}, "beams": {"deck.primaries": {"EI": 9e11}, "deck.secondaries": {"EI": 4e11, "spacing": 430}}}
+
+
+def on_the_ground(model):
+    """The weight that the feet carry, and where it acts."""
+    result = falsework.analyse(model)
     at, reaction = result.arrays["supports/at"], result.arrays["supports/reaction"][-1].astype(float)
     weight, moment = reaction[:, 2].sum(), (np.cross(at, reaction[:, :3]) + reaction[:, 3:]).sum(axis=0)
     assert result.summary["status"] == "survived"
-    assert (weight, -moment[1] / weight, moment[0] / weight) == pytest.approx(by_hand(PLACED[front]), rel=1e-3)
+    return weight, -moment[1] / weight, moment[0] / weight
+
+
+@pytest.mark.parametrize("deck", DECKS)
+@pytest.mark.parametrize("front", PLACED)
+def test_the_ground_carries_what_has_been_placed(front, deck):
+    found = on_the_ground(tower(DECKS[deck] | {"analysis.max_load_factor": front}))
+    assert found == pytest.approx(by_hand(PLACED[front]), rel=1e-3)
 
 
 def test_a_pour_that_does_not_lead_is_there_in_full():
@@ -59,11 +71,25 @@ def test_a_pour_that_does_not_lead_is_there_in_full():
     assert -sum(load.force[2] for load in loads if load.constant) == pytest.approx(by_hand(PLACED[0.85])[0])
 
 
-def test_for_design_every_load_is_factored_and_the_heap_is_everywhere():
-    from falsework.studies.assess_cases import Case, combined_frame
+@pytest.mark.parametrize("deck", DECKS)
+def test_an_assessment_raises_all_that_is_placed_with_the_heap_everywhere(deck):
+    frame = combined_frame(Case(tower(DECKS[deck]), {"pour": 0.05}, "+x", 0.2))  # too light to sway it
+    weight, x, y = by_hand([(0.05 * (200 * CONCRETE + 2.25e-3), 0, 880, 500, 1700)])
+    assert -total_force(frame, leading=True)[2] == pytest.approx(weight)
+    assert on_the_ground(falsework.load(frame, {"analysis.max_load_factor": 2})) == pytest.approx(
+        (2 * weight, x, y), 2e-3
+    )
 
-    loads = combined_frame(Case(tower(), {"pour": 1.5}, "+x", 0.5)).loads
-    assert -sum(load.force[2] for load in loads) == pytest.approx(1.5 * (200 * CONCRETE + 2.25e-3) * 2200 * 1200)
+
+@pytest.mark.parametrize("deck", DECKS)
+def test_an_assessments_statics_sees_a_part_poured_deck_where_it_is(deck):
+    steel = {f"materials.{name}.density": 1e-3 for name in ("standard", "jack", "ledger")}
+    changes = steel | {"baseplate.eccentricity": 0, "actions.push": {"type": "side", "force": 1000}}
+    case = Case(tower(DECKS[deck] | changes), {"self_weight": 0.9, "pour": 1.5, "push": 1}, "+y", 0.2)
+    placed = [(1.5 * (200 * CONCRETE + 2.25e-3), 0, 880, 500, 1700), (0.9 * 24 * CONCRETE, 0, 2200, -300, 1700)]
+    weight, _, y = by_hand(placed)
+    found = rigid_stability(pushed_frame(case, combined_frame(case))).overturning
+    assert found == pytest.approx(weight * (1700 - y) / (1000 * 1900), rel=2e-3)
 
 
 def test_an_assessment_looks_at_each_stage_and_at_an_overhang_alone():
