@@ -73,8 +73,8 @@ def test_a_pour_that_does_not_lead_is_there_in_full():
 
 @pytest.mark.parametrize("deck", DECKS)
 def test_an_assessment_raises_all_that_is_placed_with_the_heap_everywhere(deck):
-    frame = combined_frame(Case(tower(DECKS[deck]), {"pour": 0.05}, "+x", 0.2))  # too light to sway it
-    weight, x, y = by_hand([(0.05 * (200 * CONCRETE + 2.25e-3), 0, 880, 500, 1700)])
+    frame = combined_frame(Case(tower(DECKS[deck]), {"pour": 1.5}, "+x", 1300 / 4400))  # the first bay alone
+    weight, x, y = by_hand([(1.5 * (200 * CONCRETE + 2.25e-3), 0, 1300, 500, 1700)])
     assert -total_force(frame, leading=True)[2] == pytest.approx(weight)
     assert on_the_ground(falsework.load(frame, {"analysis.max_load_factor": 2})) == pytest.approx(
         (2 * weight, x, y), 2e-3
