@@ -47,6 +47,7 @@ def run(
     ] = None,
 ) -> None:
     """Load a tower or frame to collapse, and give its strength and robustness."""
+    from falsework.expand.kinds import factored_notice
     from falsework.reading.doubts import model_warnings
     from falsework.results import wording
     from falsework.results.assumed import assumed_notice
@@ -72,7 +73,7 @@ def run(
         print_json(summary)
     else:
         print(wording.verdict(summary))
-        if notice := assumed_notice(summary["assumed_parts"]):
+        for notice in filter(None, (assumed_notice(summary["assumed_parts"]), factored_notice(model))):
             print(notice)
         print_pairs(wording.facts(summary))
         if summary["failures"]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from falsework.model.base import Table
+from falsework.model.frame import Frame
 from falsework.model.joints import Law
 from falsework.model.tower import Tower
 
@@ -38,6 +39,21 @@ def factored_values(tower: Tower) -> dict[str, str]:
     """The dotted key of each strength that is a "design" or a "working" value, with that kind."""
     keys = (key for table in _TABLES for key in _strength_keys(getattr(tower, table), table))
     return {key: kind for key in keys if (kind := kind_of(tower, key)) in ("design", "working")}
+
+
+def factored_notice(model: Tower | Frame) -> str:
+    """What a run says of such strengths; empty if it has none."""
+    tables = (
+        dict.fromkeys(".".join(key.split(".")[:2]) for key in factored_values(model))
+        if isinstance(model, Tower)
+        else {}
+    )
+    if not tables:
+        return ""
+    return (
+        f"Design or working strengths are used as published ({', '.join(tables)}). "
+        "Where one governs, the real peak is higher."
+    )
 
 
 def without_own_factors(tower: Tower, material_factor: float, load_factor: float) -> Tower:

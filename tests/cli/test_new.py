@@ -24,6 +24,12 @@ def test_a_script_is_not_asked_and_is_told_what_it_got(command):
     assert status == 0 and "PERI UP Flex" in out and "--system" in out and "forkhead" in out
 
 
+def test_a_run_says_which_strengths_hold_a_factor(command):
+    command("new", "pier")
+    out = command("run", "pier.toml", "--set", "loads.max_pressure=0.001").out
+    assert "Design or working strengths" in out and "deck.primaries" in out
+
+
 def test_an_unknown_system_writes_nothing(command):
     status, _, err = command("new", "pier", "--system", "bamboo")
     assert status == 2 and "layher-allround" in err and not list(Path().iterdir())

@@ -98,6 +98,7 @@ def test_a_strength_gets_back_its_own_factor_and_no_more(material, load, design,
     assert hogging.first_slope == pytest.approx(model.joints["cuplok"].bend_y.negative.first_slope)
     assert raised.brace_ratings.plan.sizes[0].tension.strength == pytest.approx(11.2e3 * design)
     assert raised.joints["coupler"].axial.strength == pytest.approx(9.1e3 * working)
+    assert raised.deck.secondaries.moment_resistance == pytest.approx(5e6 * working)
     assert raised.materials["standard"].fy == 320
 
 
