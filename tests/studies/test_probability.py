@@ -2,6 +2,7 @@
 
 import json
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,10 +12,11 @@ import falsework
 from falsework import InputError
 from falsework.reliability.variables import Variable
 from falsework.studies import fragility
-from falsework.studies.curve import Curve
+from falsework.studies.curve import Curve, curve_of
 from falsework.studies.montecarlo import montecarlo
 from falsework.studies.risk import cost_function, net_value, risk
 from falsework.studies.sampled import Sample, Structure
+from falsework.studies.statistics import binomial_interval, describe, weighted_quantiles
 from tests.studies.support import cli, tower
 
 COST = "0:0,0.01:5000,1:1e6"
@@ -133,3 +135,43 @@ def test_a_study_whose_every_run_fails_says_so(tmp_path):
     summary = montecarlo(tower(analysis__max_steps=2), tmp_path, n=3, load=0.02, workers=1).summary
     assert summary["statuses"] == {"solver_failed": 3} and len(summary["failed"]) == 3
     assert summary["p_failure"] is summary["strength"] is None
+
+
+def test_a_curve_keeps_the_corners_of_a_run_and_starts_its_damage_at_first_yield():
+    arrays = {
+        "load_factor": np.array([0, 2, 4, 6, 8, 8, 8, 9, 10, 10.0]),
+        "fragility": np.array([0, 0, 0, 0.01, 0.02, 0.03, 0.04, 0.05, 0.5, 1]),
+    }
+    summary = {"status": "collapsed", "peak_load_factor": 10.0, "first_yield_load_factor": 5.0}
+    curve = curve_of(SimpleNamespace(arrays=arrays, summary=summary))
+    assert curve.load_factor.tolist() == [0, 5, 6, 8, 8, 9]
+    assert curve.at([4.9, 5.5, 7, 8.5, 9.9, 10]) == pytest.approx([0, 0.005, 0.015, 0.045, 0.05, 1])
+    assert [curve.passes(level) for level in (0, 0.015, 0.1)] == pytest.approx([5, 7, 10])
+    survivor = curve_of(SimpleNamespace(arrays=arrays, summary=summary | {"status": "survived"}))
+    assert survivor.carried == 10 and np.isnan(survivor.at(10.1))
+    at_once = curve_of(SimpleNamespace(arrays=arrays, summary=summary | {"peak_load_factor": 0.0}))
+    assert at_once.load_factor.tolist() == [0] and at_once.at(0) == 1
+
+
+def test_the_statistics_are_those_of_the_textbook():
+    assert binomial_interval(3, 20) == pytest.approx(stats.binomtest(3, 20).proportion_ci())
+    values = stats.norm(10, 2).ppf((np.arange(400) + 0.5) / 400)
+    found = describe([*values, np.nan])
+    assert [found[key] for key in ("n", "mean", "std")] == pytest.approx([400, 10, stats.tstd(values)])
+    assert [found[key] for key in ("p05", "median", "p95")] == pytest.approx(
+        stats.norm(10, 2).ppf([0.05, 0.5, 0.95]), abs=0.03
+    )
+    assert found["mean_interval"] == pytest.approx(stats.norm.interval(0.95, 10, 0.1), abs=0.015)
+    shares = np.array([0.06, 0.43, 0.02, 0.43, 0.06])
+    assert weighted_quantiles(np.arange(5.0), shares) == {"p05": 0, "median": 2, "p95": 4}
+
+
+def test_the_bands_of_the_mean_index_hold_the_runs_that_were_not_seen():
+    curves = [ramp(strength) for strength in np.linspace(8, 12, 20)]
+    table = fragility.fragility_curves(curves)
+    assert table["load_factor"].iloc[[0, -1]].tolist() == pytest.approx([0, 12.6])
+    unseen, middle = 1 - 0.025 ** (1 / 20), table.iloc[160]
+    assert table[["F_R_mean_lower", "F_R_mean_upper"]].iloc[[0, -1]].to_numpy().ravel() == pytest.approx(
+        [0, unseen, 1 - unseen, 1]
+    )
+    assert middle["F_R_mean"] == pytest.approx(np.mean([curve.at(middle["load_factor"]) for curve in curves]))
