@@ -101,6 +101,7 @@ def _sensitivity(study: Study) -> Figure:
         axes.barh(rows + 0.2, inputs[f"I_R{suffix}"].astype(float), 0.4, label="$I_R$")
         axes.set_yticks(rows, ["" if suffix else plain(name) for name in inputs["variable"]], fontsize=8)
         axes.set(xlim=(least, 1), ylim=(len(inputs) - 0.4, -0.6), xlabel=label)
+        axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2.5, 5, 10]))
     row[-1].legend(fontsize=8, loc="lower right")
     return figure
 

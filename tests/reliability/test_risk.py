@@ -106,3 +106,13 @@ def test_charging_the_initial_damage_alone_makes_bakers_two_systems_change_place
     assert tied.i_rob == pytest.approx(tied.p_damage / (tied.p_damage + 100 * tied.p_failure))
     assert tied.i_rob > loose.i_rob == pytest.approx(1 / 21) and found(0.5).i_rob < 1 / 21
     assert found(0.3, lost=2).risk.direct == 2
+
+
+def test_each_index_is_its_formula():
+    assert indices.i_r1(0.5, 0.4) == pytest.approx(0.2)
+    assert indices.i_r2(0.5, 0.4, 10) == pytest.approx(1 / 9)
+    assert indices.lambda_eta(0.2, 0.9) == pytest.approx(4.5)
+    assert indices.lambda_w(4.0, 10.0) == pytest.approx(2.5)
+    assert indices.independent_paths_probability([1, 2, 2], 0.1) == pytest.approx(0.12)
+    assert indices.truss_indeterminacy(reactions=4, bars=10, nodes=6, dimensions=2) == 2
+    assert indices.rho_redundancy([0.25, 0.75], [0.0, math.inf]) == pytest.approx(0.875)

@@ -137,6 +137,12 @@ def test_risk_is_right_in_the_tail_under_another_load_and_place_by_place(made, t
     assert found["p_collapse_given_damage"] == pytest.approx(1) and found["cost"]["p95"] == 0
 
 
+def test_a_cost_without_damage_is_met_whether_the_hazard_comes_or_not(made, tmp_path):
+    found = risk(study(tmp_path, n=2, load=60, load_cov=0), "0:10,1:1000", probability=0.25)
+    assert found["expected_cost"] == pytest.approx(0.75 * 10 + 0.25 * 1000)
+    assert found["cost"] == {"p05": 10, "median": 10, "p95": 1000}
+
+
 def test_a_places_cost_follows_its_damage_energy():
     damaged, loads = [PartDamage([1, 3], [0, 20]), PartDamage([2, 3], [0, 20])], np.array([0.5, 2, 3])
     table = {"when": "energy", "points": [[0, 0], [10, 100], [50, 140]]}
