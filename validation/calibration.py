@@ -18,7 +18,7 @@ from validation.pages import ROOT
 
 RECORD = ROOT / "validation" / "reference" / "calibration.json"
 FITTED = ("A2", "A4")
-FIRST_ROUND, LATER_ROUNDS, ROUND, PARENTS = 64, 5, 32, 12
+FIRST_ROUND, LATER_ROUNDS, ROUND, PARENTS = 32, 9, 24, 10
 _ON_A_LOG_SCALE = ("deck.E",)
 _WRONG_PARTS = 3.0  # misfit
 
@@ -73,8 +73,8 @@ def search(pool):
     rows = list(pool.map(trial, points))
     for round_number in range(LATER_ROUNDS):
         parents = points[np.argsort([row["misfit"] for row in rows], kind="stable")[:PARENTS]]
-        scatter = rng.normal(0, 0.2 * 0.75**round_number, (ROUND, points.shape[1]))
-        children = np.clip(parents[rng.integers(PARENTS // (1 + round_number // 2), size=ROUND)] + scatter, 0, 1)
+        scatter = rng.normal(0, 0.2 * 0.8**round_number, (ROUND, points.shape[1]))
+        children = np.clip(parents[rng.integers(PARENTS // (1 + round_number // 3), size=ROUND)] + scatter, 0, 1)
         points, rows = np.vstack([points, children]), rows + list(pool.map(trial, children))
     return rows
 
