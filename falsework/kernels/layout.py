@@ -89,6 +89,7 @@ SUPPORT = _record(
     plate_eccentricity=float,
     plate_play=float,
     plate_capacity=float,
+    skew=_floats(3, 3),  # the stiffness that holds the node along directions of the user's own
     plate_friction=float,
     plate_grip=float,  # stiffness in plan before it slides; zero where nothing slides
     plate_radius=float,  # at which friction resists a twist

@@ -40,6 +40,11 @@ def support_response(support: Record, laws: Records, old: Record, new: Record, v
             across = response.force / size if size > 0 else response.tangent
             k[3, 3], k[4, 4], k[3, 4] = radial_matrix(response.tangent, across, na, nb)
             k[4, 3] = k[3, 4]
+    for i in range(3):
+        for j in range(3):
+            new.force[i] += support.skew[i, j] * v[j]
+            new.elastic += v[i] * support.skew[i, j] * v[j] / 2
+            k[i, j] += support.skew[i, j]
     if support.plate_stiffness > 0:
         _add_baseplate(support, old.broken, new, v, k)
     if support.plate_grip > 0:

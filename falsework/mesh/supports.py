@@ -44,6 +44,8 @@ def make_supports(
         for axis, spring in enumerate(_springs(support, record["radial"])):
             law = RIGID if isinstance(spring, str) else laws.add_spring(spring, axis < 3)
             state["laws"][axis] = laws.add(Curve(stiff)) if DOFS[axis] in settling else law
+        for direction in np.reshape(support.fix_along, (-1, 3)):
+            record["skew"] += stiff * np.outer(direction, direction) / (direction @ direction)
         if support.baseplate:
             _set_plate(record, support.baseplate)
     return supports, states

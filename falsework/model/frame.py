@@ -80,6 +80,8 @@ class Support(Table):
     node: Name
     id: Name | None = None
     fix: tuple[Dof, ...] = ()
+    fix_along: Annotated[tuple[tuple[Ratio, Ratio, Ratio], ...], Field(max_length=2)] = ()
+    """Skew directions in which the node cannot move, such as the normal of a slope that it rolls on."""
     springs: Springs = Springs()
     baseplate: Baseplate | None = None
     """Takes uz, rx and ry."""
@@ -100,7 +102,11 @@ class Support(Table):
         held += ["rx", "ry"] * (self.springs.bend != "free") + ["uz", "rx", "ry"] * bool(self.baseplate)
         if twice := _repeated(held):
             raise ValueError(f"{twice} is restrained twice; keep one of fix, springs and baseplate for it")
-        if self.bearing and (self.fix or self.baseplate or {"ux", "uy", "uz"} & set(held)):
+        if not all(any(direction) for direction in self.fix_along):
+            raise ValueError("fix_along: a direction is zero; give one such as [1, 0, 1]")
+        if self.fix_along and (self.baseplate or any(getattr(self.springs, dof) != "free" for dof in DOFS[:3])):
+            raise ValueError("fix_along goes with fix, and with springs that turn; remove the other restraints")
+        if self.bearing and (self.fix or self.fix_along or self.baseplate or {"ux", "uy", "uz"} & set(held)):
             raise ValueError("a bearing takes ux, uy and uz itself; give it only springs that turn")
         for key, spring in self.springs:
             if isinstance(spring, Law) and spring.negative and (self.bearing or key == "bend"):

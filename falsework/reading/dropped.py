@@ -74,6 +74,7 @@ def _settlements(frame: Frame, supports: dict[str, Support]) -> Iterator[Doubt]:
         yield from _out_of_plane(frame, what, directions)
         support = supports[settlement.node]
         held = support.fixed | {name for name, spring in support.springs if spring != "free"}
+        held |= {name for direction in support.fix_along for name in _acting(direction)}
         if support.baseplate:
             held |= set(DOFS[:3]) if support.baseplate.friction else {"uz"}
         if loose := [name for name in _in_plane(frame, directions) if name not in held]:

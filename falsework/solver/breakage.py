@@ -122,6 +122,8 @@ def _loose_members(structure: Structure, loaded: Floats) -> list[int]:
     mesh, count = structure.mesh, len(structure.mesh.points)
     piece = piece_of(count, structure.end_node.reshape(-1, 2))
     supports = mesh.supports.records
-    bearing = (structure.committed.supports["laws"][:, 2] != RIGID) | (supports["plate_bearing"] > 0)
+    bearing = (structure.committed.supports["laws"][:, 2] != RIGID) | (
+        supports["plate_bearing"] + supports["skew"][:, 2, 2] > 0
+    )
     kept = np.concatenate([piece[(mesh.fixed[:, 2] > 0) | (loaded > 0)], piece[supports["node"][bearing]]])
     return np.unique(structure.end_part[~np.isin(piece[structure.end_node], kept)]).tolist()

@@ -55,7 +55,7 @@ class LinearModel:
         springs = np.where(laws < 0, 0.0, self.mesh.laws["stiffness"][laws])
         springs[:, 2] += supports["plate_bearing"]
         springs[:, :2] += supports["plate_grip"][:, None]
-        load[supports["node"], :3] += springs * ground
+        load[supports["node"], :3] += springs * ground + np.einsum("sij,sj->si", supports["skew"], ground)
         locking, strain = self._locking_forces(amplitudes)
         motion = self.matrix.solve((load - locking) * self.free) * self.free
         small = _PROBE / (max(self.reach(motion), strain) or 1.0)
