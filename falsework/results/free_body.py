@@ -36,7 +36,7 @@ class FreeBody:
         self._grips = np.flatnonzero(mesh.supports.records["plate_grip"])
         self._slip_at_rest = np.zeros((len(self._grips), 2))
         self._outside = np.zeros_like(mesh.fixed)  # loads, and the reactions of fixed directions
-        self._largest = 1e-300
+        self._largest, self._stiffness = 1e-300, mesh.sections["EA"].max() / mesh.size
         self._kinetic = (0.0, 0.0)
         is_deck = np.array([member.role == "deck" for member in mesh.frame.members])
         self._deck = np.unique(mesh.beams.records["nodes"][is_deck[mesh.beams.part]])
@@ -54,7 +54,8 @@ class FreeBody:
         forces = self._outside - stepper.dynamic_force * free
         forces[self._nodes] += state.supports["reaction"]
         sizes = column_sums(np.abs(forces))
-        self._largest = max(self._largest, (sizes[:3].sum() + sizes[3:].sum() / self._radius) / 2)
+        rounding = np.sqrt(stepper.noise * self._stiffness)  # all that a movement without stress leaves
+        self._largest = max(self._largest, rounding, (sizes[:3].sum() + sizes[3:].sum() / self._radius) / 2)
         force, moment = _resultant(self._places + state.displacement, forces)
         return {
             "equilibrium_error": max(np.abs(force).max(), np.abs(moment).max() / self._radius) / self._largest,
