@@ -10,7 +10,7 @@ from collections import defaultdict
 import numpy as np
 import openseespy.opensees as ops
 
-from validation.opensees_domain import FINE
+from validation.opensees_domain import FINE, GRAVITY
 from validation.opensees_peer import raise_load, refuse_sliding, sliding_feet, start, take_step
 
 _STATIC_SHARE, _STATIC_STEPS = 0.99, 40  # of the peak
@@ -181,7 +181,7 @@ class _History:
     """Rows for `falsework indices`, with each level's work and damage as well."""
 
     def __init__(self, domain):
-        self.energies, self.rows, frame = Energies(domain), [], domain.frame
+        self.energies, self.rows = Energies(domain), []
         self._loads = [domain.loads(constant) for constant in (True, False)]
         self._levels = levels = range(1, self.energies.count + 1)
         rises = [
@@ -189,12 +189,9 @@ class _History:
             for rows in ([row for row in self.energies.columns if row.level == level] for level in levels)
         ]
         self._heights = [float(np.mean(rise)) for rise in rises]
-        self._weights = np.cumsum(
-            np.bincount(*zip(*((row[1], 9806.65 * row[2]) for row in domain.masses), strict=True))
-        )
-        self._deck_loads = [
-            -sum(load.force[2] for load in frame.loads if load.constant == is_) for is_ in (True, False)
-        ]
+        # Every load acts on the deck, so a level bears it all, less the weight of the steel beneath.
+        self._downward = [-sum(load[2] for load in loads.values()) for loads in self._loads]
+        self._beneath = [GRAVITY * sum(row[2] for row in domain.masses if row[1] > level) for level in levels]
         self.external_work, self._factor, self._constant = 0.0, 0.0, 0.0
 
     def step(self, factor):
@@ -213,7 +210,7 @@ class _History:
         for level in self._levels:
             row |= {f"{name}_{level}": found[name][level] for name in ("internal", "capacity", "work")}
             row[f"spent_{level}"], row[f"kinetic_above_{level}"] = found["damage"][level], above[level - 1]
-            row[f"weight_above_{level}"] = self._weights[level] + np.dot(self._deck_loads, (1, self._factor))
+            row[f"weight_above_{level}"] = np.dot(self._downward, (1, self._factor)) - self._beneath[level - 1]
             row[f"height_{level}"] = self._heights[level - 1]
         self.rows.append(row | {"gripping_past_friction": len(sliding_feet(self.energies.domain))})
         return ((found["internal"][1:] + above[:-1]) / np.maximum(found["capacity"][1:], 1.0)).max()

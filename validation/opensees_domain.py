@@ -19,6 +19,7 @@ from falsework.model.joints import Law
 GRAVITY = 9806.65
 _STIFF = {"rigid": 1e12, "free": 1.0}  # N·mm/rad
 _CONTACT = 1e8  # N/mm: stands for rigid
+_GAUSS = np.polynomial.legendre.leggauss(3)
 _RIM = 24  # points on which a round plate rocks
 _UPRIGHT = ("-orient", 0, 0, 1, 1, 0, 0)  # a section's axis is Z, and it bends about X and Y
 
@@ -44,10 +45,26 @@ class Piece(NamedTuple):
     data: Any = None  # a spring's laws by direction, and its end of the member
 
 
+def _refuse_the_rest(frame):
+    joints = [frame.joints[end] for member in frame.members for end in member.ends if end != "rigid"]
+    springs = [law for table in (*joints, *(row.springs for row in frame.supports)) for _, law in table]
+    found = {
+        "plane": frame.plane,
+        "settlements": frame.settlements,
+        "temperatures": frame.temperatures,
+        "events": frame.events,
+        "load with a window": any(load.between for load in (*frame.loads, *frame.member_loads)),
+        "member that goes slack": any(member.tension_only for member in frame.members),
+        "joint that opens": any(joint.contact for joint in joints),
+        "law with two senses": any(isinstance(law, Law) and law.negative for law in springs),
+    }
+    for what in (what for what, given in found.items() if given):
+        raise NotImplementedError(f"the peer takes no {what}")
+
+
 class Domain:
     def __init__(self, frame, detail=FAST):
-        if frame.plane or frame.settlements or frame.events:
-            raise NotImplementedError("the peer takes no plane, settlements or events")
+        _refuse_the_rest(frame)
         ops.wipe()
         ops.logFile(os.devnull, "-noEcho")
         ops.model("basic", "-ndm", 3, "-ndf", 6)
@@ -67,19 +84,33 @@ class Domain:
             (self._bearing if support.bearing else self._support)(support)
 
     def loads(self, constant):
-        """The constant or the leading loads, by node. A member's load is lumped at its nodes."""
+        """The constant or the leading loads, by node. A member's load becomes its elements' fixed-end forces."""
         found = defaultdict(lambda: np.zeros(6))
-        if any(load.between for load in (*self.frame.loads, *self.frame.member_loads)):
-            raise NotImplementedError("the peer takes no load with a window")
         for load in (load for load in self.frame.loads if load.constant == constant):
             found[self.named[load.node]] += (*load.force, *load.moment)
         for load in (load for load in self.frame.member_loads if load.constant == constant):
-            for pair in pairwise(self.chains[load.member]):
-                for node in pair:
-                    found[node][:3] += np.array(load.force) * self.length(pair) / 2
+            for pair, shares in self.fixed_end_forces(load):
+                for node, share in zip(pair, shares, strict=True):
+                    found[node] += share
         for node, _, mass, _ in self.masses if constant and self.frame.self_weight else ():
             found[node][2] -= mass * GRAVITY
         return found
+
+    def fixed_end_forces(self, load):
+        """Pairs of nodes, each with the six forces at its two ends that stand for a part of a member's load."""
+        chain, (start, end) = self.chains[load.member], load.over
+        change = np.subtract(load.end_force or load.force, load.force) / (end - start)
+        for index, (first, second) in enumerate(pairwise(chain)):
+            cuts, chord = len(chain) - 1, self.points[second] - self.points[first]
+            low, high = max(start * cuts - index, 0.0), min(end * cuts - index, 1.0)
+            for point, weight in zip(*_GAUSS, strict=True) if low < high else ():
+                s = low + (high - low) * (point + 1) / 2
+                force = (load.force + change * ((index + s) / cuts - start)) * weight * (high - low) / 2
+                force, along = force * np.linalg.norm(chord), chord / np.linalg.norm(chord)
+                axial, turning = (force @ along) * along, np.cross(chord, force)
+                far = s * axial + s * s * (3 - 2 * s) * (force - axial)
+                moments = np.outer((s * (1 - s) ** 2, -s * s * (1 - s)), turning)
+                yield (first, second), np.hstack([[force - far, far], moments])
 
     def add_pattern(self, loads, series="Linear", *arguments):
         tag = self._add(ops.timeSeries, series, *arguments)

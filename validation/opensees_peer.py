@@ -5,6 +5,7 @@ converged peak.
 """
 
 import time
+from collections import defaultdict
 
 import numpy as np
 import openseespy.opensees as ops
@@ -96,20 +97,32 @@ def push(frame, step, detail=FAST):
 def forces_at(frame, load_factor, detail=FINE, steps=10):
     """The state under the constant loads and `load_factor` times the leading ones, in N and mm.
 
-    `members` has, by id, the axial force at mid-length (tension is positive) and the largest resultant bending
-    moment. `feet` has what the ground puts on each baseplate with friction, by its node, as Fx, Fy and Fz.
+    `members` has, by id, the mean axial force (tension is positive) and the largest bending moment at its elements'
+    ends. `feet` has what the ground puts on each baseplate with friction, by its node, as Fx, Fy and Fz.
     """
     domain, _ = start(frame, detail)
     raise_load(load_factor, steps)
     refuse_sliding(domain)
-    members = {}
+    spread, members = defaultdict(float), {}
+    for load in frame.member_loads:
+        for pair, shares in domain.fixed_end_forces(load):
+            spread[pair] = spread[pair] + shares * (1.0 if load.constant else load_factor)
     for member in frame.members:
-        own = [piece for piece in domain.pieces if piece.part == member.id and ops.eleType(piece.tag)[:4] != "Zero"]
-        forces = np.array([ops.eleResponse(piece.tag, "basicForce") for piece in own])
-        moments = np.hypot(forces[:, 1:3], forces[:, 3:5]) if member.type == "beam" else np.zeros(1)
-        members[member.id] = {"axial": float(forces[:, 0].mean()), "moment": float(moments.max())}
+        own = [piece.tag for piece in domain.pieces if piece.part == member.id and ops.eleType(piece.tag)[:4] != "Zero"]
+        members[member.id] = {
+            "axial": float(np.mean([ops.eleResponse(tag, "basicForce")[0] for tag in own])),
+            "moment": max(_end_moment(domain, tag, spread) for tag in own) if member.type == "beam" else 0.0,
+        }
     feet = {
         name: np.add(ops.eleForce(bearing)[:3], ops.eleForce(grip)[:3]).tolist()
         for name, (bearing, grip, _) in domain.feet.items()
     }
     return {"members": members, "feet": feet}
+
+
+def _end_moment(domain, tag, spread):
+    """The larger bending moment at an element's ends, less what only stands for the load along it."""
+    pair = tuple(ops.eleNodes(tag))
+    first, second = (domain.points[node] + ops.nodeDisp(node)[:3] for node in pair)
+    moments = (np.reshape(ops.eleForce(tag), (2, 6)) - spread[pair])[:, 3:]
+    return float(np.linalg.norm(np.cross(moments, second - first), axis=1).max() / np.linalg.norm(second - first))

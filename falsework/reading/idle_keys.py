@@ -66,8 +66,9 @@ def _tower(tower: Tower) -> Iterator[Doubt]:
     listed = not isinstance(geometry.bracing, str)
     if listed and geometry.brace_spacing != Geometry.model_fields["brace_spacing"].default:
         yield _idle("geometry.brace_spacing", "geometry.bracing lists the braces", "remove it")
-    for key in _turning(tower.joints["hook"]):
-        yield _idle(f"joints.hook.{key}", "a brace carries axial force only", "remove it")
+    for name in ("hook", "coupler"):
+        for key in _turning(tower.joints.get(name, Joint())):
+            yield _idle(f"joints.{name}.{key}", "a brace carries axial force only", "remove it")
 
 
 def _bar(frame: Frame, member: Member) -> Iterator[Doubt]:

@@ -91,11 +91,24 @@ def _tower_values(tower: Tower) -> _Checked:
     yield "deck.seat.stiffness", tower.deck.seat.stiffness, 1e3, 1e9, "N/mm"
     yield "deck.seat.reach", tower.deck.seat.reach, 1, 1000, "mm"
     for key, beams in (("primaries", tower.deck.primaries), ("secondaries", tower.deck.secondaries)):
-        yield f"deck.{key}.EI", beams and beams.EI, 1e9, 1e16, "N·mm²"
+        if beams:
+            yield f"deck.{key}.EI", beams.EI, 1e9, 1e16, "N·mm²"
+            yield f"deck.{key}.moment_resistance", beams.moment_resistance, 1e4, 1e11, "N·mm"
+            yield f"deck.{key}.shear_resistance", beams.shear_resistance, 500, 1e8, "N"
+    for table, fixings in (("ties", tower.ties), ("anchors", tower.anchors)):
+        for name, fixing in fixings.items():
+            yield f"{table}.{name}.strength", fixing.strength, 500, 1e7, "N"
+            yield f"{table}.{name}.stiffness", fixing.stiffness, 20, 1e7, "N/mm"
+    for name, ballast in tower.kentledge.items():
+        yield f"kentledge.{name}.mass", ballast.mass, 20, 1e6, "kg"
     for name, action in tower.actions.items():
         if isinstance(action, Pressure | Pour | Wind):
             highest = 0.01 if isinstance(action, Wind) else 0.5
             yield f"actions.{name}.pressure", action.pressure, 1e-6, highest, "N/mm²"
+        if isinstance(action, Pour):
+            yield f"actions.{name}.depth", action.depth, 10, 20e3, "mm"
+            for row, zone in enumerate(action.zones):
+                yield f"actions.{name}.zones.{row}.depth", zone.depth, 10, 20e3, "mm"
         if isinstance(action, Wind):
             yield f"actions.{name}.face", action.face, 10, 20e3, "mm"
         if isinstance(action, Pressure):
@@ -128,6 +141,8 @@ def _spring_values(key: str, spring: object, axial: bool, stiffnesses: tuple[flo
             yield f"{key} rotation at failure", spring.curve[-1][0], 0, 1, "rad"
     if isinstance(spring, Law) and not isinstance(spring, AxialLaw):
         yield f"{key}.looseness", spring.looseness, 0, 0.1, "rad"
+    if isinstance(spring, Law) and spring.negative:
+        yield from _spring_values(f"{key}.negative", spring.negative, axial, stiffnesses)
 
 
 def _misfit_sections(frame: Frame) -> Iterator[str]:
