@@ -80,10 +80,8 @@ class StatedResistances:
         mesh, supports = self._mesh, state.supports
         forces = np.where(self._seated, np.hstack([supports["contact"], supports["seat_moment"]]), supports["force"])
         joint_use, use = np.empty(len(self._joints)), np.zeros(mesh.part_count)
-        measure_uses(
-            *(mesh.laws, self._tops, self._joints, state.beams),
-            *(mesh.supports.first_state, self._radial, supports, forces, joint_use, use[len(mesh.frame.members) :]),
-        )
+        given = mesh.laws, self._tops, self._joints, state.beams, mesh.supports.first_state, self._radial, supports
+        measure_uses(*given, forces, joint_use, use[len(mesh.frame.members) :])
         np.maximum.at(use, self.joint_member, joint_use)
         np.maximum.at(use, mesh.beams.part[self.rated_beams], state.beams["rupture"][self.rated_beams])
         use[mesh.bars.part] = self._bar_use(state)

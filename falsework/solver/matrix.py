@@ -24,7 +24,7 @@ class BlockMatrix:
         fill, count = pattern.fill, len(pattern.starts) - 1
         self._factors = aligned_zeros((len(fill.rows), 6, 6)), fill.starts, fill.rows
         self._spare = np.zeros((count, 6))
-        self._work_space = [
+        self._work_space: list[Any] = [
             (np.zeros(count, np.int64), aligned_zeros((factor.WIDEST_PANEL**2, 6, 6)))
             for _ in range(min(thread_count(), len(fill.tasks)))
         ]
@@ -56,7 +56,7 @@ class BlockMatrix:
         factor.factorise(*given, np.ones(len(fill.tasks), np.int64), progress, *self._work_space[0])
         return int(progress[3])
 
-    def _factorise_on_threads(self, given: tuple[Any, ...]) -> int:
+    def _factorise_on_threads(self, given: Any) -> int:
         """Each thread takes the next task, and works on it until it needs one that another thread still has."""
         tasks = self.pattern.fill.tasks
         waiting, done, change = list(enumerate(tasks.tolist()))[::-1], np.zeros(len(tasks), np.int64), Condition()
