@@ -1,6 +1,7 @@
 """A symmetric block matrix on a mesh's pattern, and its factors."""
 
 from collections.abc import Callable
+from functools import partial
 from threading import Condition
 from typing import Any
 
@@ -49,14 +50,14 @@ class BlockMatrix:
     def factorise(self) -> int:
         """Factorise the assembled matrix; return the number of pivots that are not positive: the unstable modes."""
         fill = self.pattern.fill
-        given: Any = (self.blocks, fill.entries, *self._factors, fill.panels, fill.updates)
+        work_on = partial(factor.factorise, self.blocks, fill.entries, *self._factors, fill.panels, fill.updates)
         if len(self._work_space) > 1:
-            return self._factorise_on_threads(given)
+            return self._factorise_on_threads(work_on)
         progress = np.array([0, len(fill.panels), -1, 0])
-        factor.factorise(*given, np.ones(len(fill.tasks), np.int64), progress, *self._work_space[0])
+        work_on(np.ones(len(fill.tasks), np.int64), progress, *self._work_space[0])
         return int(progress[3])
 
-    def _factorise_on_threads(self, given: Any) -> int:
+    def _factorise_on_threads(self, work_on: Callable[..., int]) -> int:
         """Each thread takes the next task, and works on it until it needs one that another thread still has."""
         tasks = self.pattern.fill.tasks
         waiting, done, change = list(enumerate(tasks.tolist()))[::-1], np.zeros(len(tasks), np.int64), Condition()
@@ -76,7 +77,7 @@ class BlockMatrix:
                                 change.wait()
                             known = done.copy()  # under the lock, so that this core sees those tasks' factors
                         known[task] = 1
-                        needed = factor.factorise(*given, known, progress, *self._work_space[thread])
+                        needed = work_on(known, progress, *self._work_space[thread])
                     unstable += int(progress[3])
                     with change:
                         done[task] = 1
