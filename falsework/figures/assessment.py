@@ -49,9 +49,9 @@ def _label(name: str, action: Pressure | Pour, sizes: list[float]) -> str:
     )
     if not isinstance(action, Pour):
         return text
-    text += f", in {len(action.stages)} stages" if len(action.stages) > 1 else f", poured to {action.direction}"
+    text += f",\nin {len(action.stages)} stages" if len(action.stages) > 1 else f", poured to {action.direction}"
     extras = [word for word, load in (("working load", action.working), ("heap", action.heap)) if load]
-    return text + f",\nwith its {' and '.join(extras)}" * bool(extras)
+    return text + f",\nwith {' and '.join(extras)}" * bool(extras)
 
 
 def _pressure_map(patches: list[tuple[Any, float]], middles: list[Any]) -> Any:
