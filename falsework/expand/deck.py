@@ -102,8 +102,8 @@ class Grillage:
                         level=0,
                         ends=("splice" if cell in splices else "rigid", "rigid"),
                         divisions=_CHECKED_DIVISIONS if axis != self._along and self._checks_secondaries else 1,
-                        moment_resistance=beams and beams.moment_resistance,
-                        shear_resistance=beams and beams.shear_resistance,
+                        moment_resistance=beams.moment_resistance if beams else None,
+                        shear_resistance=beams.shear_resistance if beams else None,
                     )
 
     def _kind(self, axis: int) -> str:
@@ -136,8 +136,10 @@ class Grillage:
         # Only what lies on an overhang too short for a beam of its own is left at the nodes.
         spans[1 - self._along] = tuple(np.clip((start, end), across.at[0], across.at[-1]))
         taken = self.grid.shares(*spans)
-        rest = ((whole - part).round(6) for whole, part in zip(shares[:3], taken[:3], strict=True))
-        return Shares(*rest, shares.lever), [row._replace(width=row.width * self._plan_share) for row in strips]
+        force, about_x, about_y = ((whole - part).round(6) for whole, part in zip(shares[:3], taken[:3], strict=True))
+        return Shares(force, about_x, about_y, shares.lever), [
+            row._replace(width=row.width * self._plan_share) for row in strips
+        ]
 
     @property
     def _plan_share(self) -> float:

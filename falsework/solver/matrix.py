@@ -50,7 +50,9 @@ class BlockMatrix:
     def factorise(self) -> int:
         """Factorise the assembled matrix; return the number of pivots that are not positive: the unstable modes."""
         fill = self.pattern.fill
-        work_on = partial(factor.factorise, self.blocks, fill.entries, *self._factors, fill.panels, fill.updates)
+        work_on: Callable[..., int] = partial(
+            factor.factorise, self.blocks, fill.entries, *self._factors, fill.panels, fill.updates
+        )
         if len(self._work_space) > 1:
             return self._factorise_on_threads(work_on)
         progress = np.array([0, len(fill.panels), -1, 0])
