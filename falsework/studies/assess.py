@@ -101,6 +101,7 @@ def _robustness(plan: Plan, trial: Trial, runner: Runner) -> dict[str, Any] | No
 
 def _summary(trials: Trials, runner: Runner, rows: dict[str, pd.DataFrame]) -> dict[str, Any]:
     plan, worst, legs = trials.plan, trials.overall, rows["legs"]
+    used = _most_used(rows["members"], rows["joints"])
     failed = [
         {"run": number, "combination": trial.combination, "direction": trial.direction}
         | {"status": run["status"], "reason": run["ended_by"]}
@@ -123,12 +124,12 @@ def _summary(trials: Trials, runner: Runner, rows: dict[str, pd.DataFrame]) -> d
         "combinations": {name: trials.summary(name) for name in plan.combinations},
         "legs": legs[["max", "min", "shear"]].to_dict("index") if len(legs) else {},
         "restraints": tables.restraints(plan.tower, trials.runs),
-        "utilisation": _most_used(rows["members"], rows["joints"]),
+        "utilisation": used,
         "deflection": tables.deflection(trials.runs),
         "runs": len(runner.done),
         "failed": failed,
         "tables": [name for name, table in rows.items() if len(table)],
-        "warnings": [*plan.warnings, *_run_warnings(trials)],
+        "warnings": [*plan.warnings, *_run_warnings(trials), *_overused(used, trials.verdict)],
     }
 
 
@@ -140,6 +141,16 @@ def _most_used(*envelopes: pd.DataFrame) -> dict[str, Any]:
             worst = own.loc[own["utilisation"].round(4).idxmax()]
             found[str(kind)] = {"part": worst.name, **worst[["utilisation", "combination", "direction"]].to_dict()}
     return found
+
+
+def _overused(used: dict[str, Any], verdict: str) -> list[str]:
+    over = [row["part"] for row in used.values() if row["utilisation"] > 1]
+    if not (over and verdict == "pass"):
+        return []
+    return [
+        f"the utilisation of {', '.join(over)} is over 1 with the material factor. The tower passes because it sheds "
+        "further load to other parts; if your design code does not allow that, count this as a fail"
+    ]
 
 
 def _run_warnings(trials: Trials) -> list[str]:

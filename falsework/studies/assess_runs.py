@@ -25,7 +25,7 @@ KEPT = {
 }
 _SAME_LOAD = 1e-3
 _SHORT_OF_RIGID = 0.998
-_NO_DAMAGE = 1e-6  # of the external work
+_SLIGHT_DAMAGE = 0.05  # of the external work
 
 
 def execute(job: tuple[str, Case]) -> Data:
@@ -120,8 +120,9 @@ def _limit(result: Result, has_events: bool) -> Data:
     steel = np.fmax(at_peak["utilisation"], np.fmax(*arrays["forces/joint_utilisation"][-1].T))
     use = np.nan_to_num(np.concatenate([steel, at_peak["support_utilisation"]]))
     most_used = str(arrays["parts/id"][np.argmax(use >= (1 - 1e-4) * use.max())])
-    work = np.abs(arrays["energy/external_work"]).max()
-    whole = arrays["energy/damage"][at_peak["step_number"]] <= _NO_DAMAGE * work or has_events
+    damage, work = (arrays[f"energy/{name}"][at_peak["step_number"]] for name in ("damage", "external_work"))
+    # A curved joint law yields a little from the start. Tipping that follows real yielding is a collapse.
+    whole = summary["ended_by"] == SLIDING or damage <= _SLIGHT_DAMAGE * abs(work) or has_events
 
     if not np.isnan(reached).all() and (peak is None or np.nanmin(reached) < (1 - _SAME_LOAD) * peak):
         factor, mode, part = float(np.nanmin(reached)), RESISTANCE, str(arrays["parts/id"][np.nanargmin(reached)])
