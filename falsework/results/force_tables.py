@@ -31,7 +31,7 @@ class Forces(NamedTuple):
     reactions
         A row for each support on the ground, by leg or node.
     deck
-        A row for each node of a tower's deck and for the middle of each of its beams, with the `deflection`, downward.
+        A row for each node of a tower's deck and for each of its beams, with the largest `deflection`, downward.
     """
 
     load_factor: float

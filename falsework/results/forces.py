@@ -158,14 +158,15 @@ def _element_forces(mesh: Mesh, kept: _Kept) -> Floats:
 
 
 def _deflections(mesh: Mesh, kept: _Kept, forces: Floats) -> Floats:
-    """How far down each beam has moved, at the lowest of its elements' middles. Bending there is taken as elastic."""
+    """How far down each beam has moved, at the lowest of its elements' ends and middles. Bending is taken as elastic."""
     beams, sections = mesh.beams.records, mesh.sections[mesh.beams.records["section"]]
     about_y, about_z = (forces[:, :, item] @ [1, 10, 1] * beams["length"] ** 2 / 96 for item in (4, 5))
     up = _element_axes(mesh)[:, :, 2]
-    risen = kept.displacement[beams["nodes"], 2].mean(axis=1)
+    ends = kept.displacement[beams["nodes"], 2]
+    risen = ends.mean(axis=1)
     risen += about_y / sections["EIy"] * up[:, 2] - about_z / sections["EIz"] * up[:, 1]
     deflections = np.full(len(mesh.frame.members), np.nan)
-    np.fmax.at(deflections, mesh.beams.part, -risen)
+    np.fmax.at(deflections, mesh.beams.part, -np.minimum(risen, ends.min(axis=1)))
     return deflections
 
 
