@@ -158,7 +158,7 @@ def _element_forces(mesh: Mesh, kept: _Kept) -> Floats:
 
 
 def _deflections(mesh: Mesh, kept: _Kept, forces: Floats) -> Floats:
-    """How far down each beam has moved, at the lowest of its elements' ends and middles. Bending is taken as elastic."""
+    """How far down each beam has moved, at the lowest end or middle of its elements. Bending is taken as elastic."""
     beams, sections = mesh.beams.records, mesh.sections[mesh.beams.records["section"]]
     about_y, about_z = (forces[:, :, item] @ [1, 10, 1] * beams["length"] ** 2 / 96 for item in (4, 5))
     up = _element_axes(mesh)[:, :, 2]
