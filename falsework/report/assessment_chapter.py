@@ -33,13 +33,14 @@ _MOST_USED_SHOWN, _LOSSES_SHOWN = 3, 16
 _KINDS = {"column": "leg", "beam": "ledger", "cuplok": "ledger joint"}
 _MARGINS = (
     "Margin: the factor on all loads but self-weight at the first limit, divided by the material factor where that "
-    "limit is strength. Overturning and sliding: the factor on the horizontal loads alone. Each must be at least 1.00."
+    "limit is strength. Overturning and sliding: the factor on the horizontal loads alone. These three must be at least 1.00; "
+    "first yield is for information."
 )
 _METHOD = (
     "The analysis is nonlinear, in three dimensions. It includes sway, bow, play in the joints, yielding, feet that "
     "lift and slide, and a deck that bends and can lift off its forkheads.",
     "Each combination was run with the assumed imperfections and every horizontal load turned to +x, +y, −x and −y, "
-    "and to the diagonal between the worse two. Surveyed values stayed as measured.",
+    "and along each diagonal. Surveyed values stayed as measured.",
     "The ground is rigid, apart from any settlement that is listed. Its bearing capacity and the sole plates are not "
     "checked: use the leg loads for that.",
     "Torsion and shear in tubes never yield, and tube walls do not buckle locally. Forms, sheeting and fixings are not "
@@ -120,7 +121,7 @@ def _utilisation(assessment: Assessment) -> Section:
     parts = parts.sort_values("utilisation", ascending=False, kind="stable")
     rows = [
         (
-            *(_KINDS.get(row["type"], row["type"]), str(part)),
+            *(_KINDS.get(row["type"], row["type"].replace("_", " ")), str(part)),
             *(f"{row['N'] / KILONEWTON:.1f}", f"{row['V'] / KILONEWTON:.2f}", f"{row['M'] / _KILONEWTON_METRE:.2f}"),
             *(f"{row['utilisation']:.2f}", row["combination"], row["direction"]),
         )
@@ -219,7 +220,7 @@ def _assumptions(assessment: Assessment) -> Section:
     if factored := summary["factored_values"]:
         kinds = " and ".join(sorted(set(factored.values())))
         points.append(
-            f"{len(factored)} strengths are published as {kinds} values: see Inputs. Each was first "
+            f"{len(factored)} inputs are published as {kinds} values. Each strength was first "
             "given back the factors that it holds, up to those used here, so that no factor is applied twice."
         )
     if rules := summary["rules"]:

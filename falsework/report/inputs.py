@@ -14,16 +14,23 @@ SOURCES = {
     "measured": "measured on site or in a test",
     "paper": "stated in the publication that the model follows",
     "published": "taken from the source that the note names",
-    "inferred": "worked back from the figures of the publication that the model follows",
+    "inferred": "worked back from published figures",
     "calibrated": "adjusted to match a known result",
     "assumed": "typical of the system, and not checked against a source",
     "user": "the user's own, or given with no source",
     "default": "the program's default",
 }
+_SOURCED = ("measured", "paper", "published", "inferred")
 _MOST_ITEMS_LISTED = 40
 _ROW_AN_ENTRY = (("legs",), ("random", "variables"))
 # A bare number's unit, to the one shown and the factor to it.
-_SHOWN_IN = {"N": ("kN", 1e-3), "N*mm": ("kN·m", 1e-6), "N*mm/rad": ("kN·m/rad", 1e-6), "pressure": ("kN/m²", 1e3)}
+_SHOWN_IN = {
+    "N*mm2": ("kN·m²", 1e-9),
+    "N": ("kN", 1e-3),
+    "N*mm": ("kN·m", 1e-6),
+    "N*mm/rad": ("kN·m/rad", 1e-6),
+    "pressure": ("kN/m²", 1e3),
+}
 _POWERS = str.maketrans("234", "²³⁴")
 
 
@@ -107,6 +114,8 @@ def _origin(leaf: _Leaf, entries: dict[str, Provenance]) -> tuple[str, str]:
     """The source and note of the nearest entry: the input's own, or that of a table that holds it."""
     for length in range(len(leaf.path), 0, -1):
         if entry := entries.get(".".join(leaf.path[:length]).lower()):
+            if leaf.is_default and length < len(leaf.path) and entry.source in _SOURCED:
+                break  # a table's source does not vouch for what the program filled in
             notes = [text for text in (entry.kind and f"{entry.kind} value", entry.note) if text]
             if entry.range:
                 notes.append("plausible from " + " to ".join(_text(end, leaf.units) for end in entry.range))

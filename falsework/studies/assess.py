@@ -157,7 +157,7 @@ def _run_warnings(trials: Trials) -> list[str]:
     """Those that differ only in their figures are given once."""
     said: dict[str, tuple[str, dict[str, None]]] = {}
     for trial, run in trials.runs.items():
-        texts = list(run.get("warnings", ())) if trial.kind == "limit" else []
+        texts = list(run.get("warnings", ())) if trial.kind != "pushed" else []
         if run.get("forces") and run["forces"]["load_factor"] < 1:
             texts.append("the design load was not carried, so leg loads and forces are those at the most that was")
         for text in texts:

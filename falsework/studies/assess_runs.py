@@ -1,6 +1,8 @@
 """The jobs of an assessment. Each takes a `Case`, and returns plain data."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -41,15 +43,15 @@ def _statics(case: Case, frame: Frame) -> Data:
     return {mode: factor if math.isfinite(factor) else None for mode, factor in factors.items()}
 
 
-def _to_limit(case: Case, frame: Frame) -> Data:
-    """Raise every load but self-weight to the first limit."""
+def _to_limit(case: Case, frame: Frame, only_to_pass: bool = False) -> Data:
+    """Raise every load but self-weight to the first limit, or only as far as a pass needs."""
     loaded = any(not load.constant for load in (*frame.loads, *frame.member_loads))
     pressed = total_force(frame, leading=True)
     # With nothing to raise, or only what a held deck takes itself, it is enough that the tower stands.
     bounded = not loaded or (case.tower.deck.restraint == "held" and not frame.member_loads and not pressed[2])
     rigid = _statics(case, frame)
-    if bounded:
-        result = analyse(_with_settings(frame, max_load_factor=1.0), "limit")
+    if bounded or only_to_pass:
+        result = analyse(_with_settings(frame, max_load_factor=case.material_factor), "limit")
         limit = _limit(result, bool(frame.events))
     elif case.only_horizontal:
         result, limit = _push(frame, rigid)
@@ -100,7 +102,13 @@ def _after_loss(case: Case, frame: Frame) -> Data:
     }
 
 
-_JOBS = {"statics": _statics, "limit": _to_limit, "pushed": _pushed, "collapse": _to_collapse, "loss": _after_loss}
+_JOBS: dict[str, Callable[[Case, Frame], Data]] = {
+    "design": partial(_to_limit, only_to_pass=True),
+    "limit": _to_limit,
+    "pushed": _pushed,
+    "collapse": _to_collapse,
+    "loss": _after_loss,
+}
 
 
 def _ending(result: Result) -> Data:

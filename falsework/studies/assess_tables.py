@@ -19,8 +19,7 @@ def run_table(runs: Mapping[Trial, Data]) -> pd.DataFrame:
         trial._asdict() | {"jack": trial.jack and trial.jack[1]} | {key: run.get(key) for key in _RUN_KEYS}
         for trial, run in runs.items()
     ]
-    table = pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="run"))
-    return table.assign(status=table["status"].fillna("statics"))
+    return pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="run"))
 
 
 def stacked(runs: Mapping[Trial, Data], name: str) -> pd.DataFrame:

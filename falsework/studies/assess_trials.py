@@ -18,11 +18,12 @@ AXES, DIAGONALS = list(DIRECTIONS)[:4], list(DIRECTIONS)[4:]
 STABILITY = (OVERTURNING, SLIDING)
 GAVE_UP = ("solver_failed", "error")
 _COULD_GOVERN = 3.0  # times the margin: a rigid body's factor below this is checked by a run
+_ALL_LOADS = ("limit", "design")  # the runs in which they rise: to the first limit, or as far as a pass needs
 _TIE = 1e-4  # of directions that tie by symmetry, rounding should not choose
 
 
 class Trial(NamedTuple):
-    """One job. `kind` is limit, pushed, statics, collapse or loss."""
+    """One job. `kind` is limit, design, pushed, collapse or loss."""
 
     kind: str
     combination: str
@@ -103,14 +104,17 @@ class Trials:
         }
 
     def _second_round(self, name: str, turns: bool) -> Iterator[Trial]:
-        """The diagonal between the worse way along x and the worse along y; and a pour while it is under way."""
+        """The diagonal between the worse way along x and the worse along y; and a pour while it is under way.
+
+        The other diagonals give the corner legs their largest loads.
+        """
         limits = list(self.limits(name))
         worst = [least(limit for limit in limits if axis in limit.trial.direction) for axis in "xy"]
         case = self.case(Trial("limit", name, "+x"))
         if turns and worst[0] and worst[1]:
             diagonal = worst[0].trial.direction + worst[1].trial.direction
             yield Trial("limit", name, diagonal)
-            yield from (Trial("statics", name, way) for way in DIAGONALS if way != diagonal and case.horizontal)
+            yield from (Trial("design", name, way) for way in DIAGONALS if way != diagonal)
         if overall := least(limits):
             for pour in self._pours(name):
                 for front, way in telling_fronts(case.tower, pour):
@@ -130,7 +134,7 @@ class Trials:
     def limits(self, name: str) -> Iterator[Limit]:
         """The first limit of each run in which all the loads rise. Those of strength bear the material factor."""
         material = self.plan.material_factor
-        for trial, run in self._of(name, "limit").items():
+        for trial, run in self._of(name, *_ALL_LOADS).items():
             if run["factor"] is None:
                 continue
             part, use = run["most_used"]
@@ -142,12 +146,12 @@ class Trials:
                 yield Limit(run["factor"], run["mode"], None, trial)
 
     def _rigid(self, name: str, mode: str) -> list[Limit]:
-        runs = self._of(name, "limit", "statics").items()
+        runs = self._of(name, *_ALL_LOADS).items()
         return [Limit(run[mode], mode, None, trial) for trial, run in runs if run[mode] is not None]
 
     def stability(self, name: str, mode: str) -> tuple[Limit | None, str | None]:
         """The least factor on the horizontal loads alone for this mode, and whether "analysis" or "statics" gave it."""
-        kinds = ("pushed", "limit") if self._only_horizontal(name) else ("pushed",)
+        kinds = ("pushed", *_ALL_LOADS) if self._only_horizontal(name) else ("pushed",)
         runs = self._of(name, *kinds).items()
         seen = [Limit(run["factor"], mode, None, trial) for trial, run in runs if run["mode"] == mode]
         rigid = self._rigid(name, mode)
@@ -174,14 +178,14 @@ class Trials:
     def heaviest(self) -> Trial | None:
         """The worst trial of the combination with the most vertical load."""
         names = [name for name in self.plan.combinations if least(self.limits(name))]
-        loads = {name: max(run["vertical_load"] for run in self._of(name, "limit").values()) for name in names}
+        loads = {name: max(run["vertical_load"] for run in self._of(name, *_ALL_LOADS).values()) for name in names}
         worst = least(
             limit for name in names if loads[name] >= (1 - _TIE) * max(loads.values()) for limit in self.limits(name)
         )
         return worst and worst.trial
 
     def summary(self, name: str) -> dict[str, Any]:
-        margin, worst, runs = least(self.limits(name)), self.worst(name), self._of(name, "limit")
+        margin, worst, runs = least(self.limits(name)), self.worst(name), self._of(name, *_ALL_LOADS)
         stability = {mode: self.stability(name, mode) for mode in STABILITY}
         return {
             "margin": margin and margin.factor,

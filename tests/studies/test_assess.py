@@ -8,7 +8,7 @@ import pytest
 
 import falsework
 from falsework import Tower
-from falsework.studies.assess_cases import Case, combined_frame, pushed_frame
+from falsework.studies.assess_cases import DIRECTIONS, Case, combined_frame, pushed_frame
 from falsework.studies.assess_rules import design_plan
 from falsework.studies.assess_statics import rigid_stability
 from tests.commands import call
@@ -61,12 +61,13 @@ def test_the_factors_against_tipping_and_sliding_are_on_the_horizontal_loads_alo
 
 
 def test_leg_loads_are_the_extremes_of_every_direction(pushed):
-    """The diagonal is the worst for a corner leg, but only one is run."""
+    """Each corner leg has its largest load from its own diagonal."""
     weight, moment = 1.35 * DECK + 1.5 * 24_000, 1500 * HEIGHT
-    along_x, diagonal = moment / 2400, (moment / 2400 + moment / 4000) / math.sqrt(2)
+    diagonal = (moment / 2400 + moment / 4000) / math.sqrt(2)
     for leg in pushed["legs"].values():
-        assert 0.98 * (weight / 4 + along_x) < leg["max"] < 1.04 * (weight / 4 + diagonal)
+        assert leg["max"] == pytest.approx(weight / 4 + diagonal, rel=0.04)
         assert leg["min"] == pytest.approx(0, abs=30)
+    assert set(pushed.runs.query("combination == 'full'")["direction"]) == set(DIRECTIONS)
     assert any("empty: the design load was not carried" in text for text in pushed["warnings"])
 
 
