@@ -33,8 +33,8 @@ _MOST_USED_SHOWN, _LOSSES_SHOWN = 3, 16
 _KINDS = {"column": "leg", "beam": "ledger", "cuplok": "ledger joint"}
 _MARGINS = (
     "Margin: the factor on all loads but self-weight at the first limit, divided by the material factor where that "
-    "limit is strength. Overturning and sliding: the factor on the horizontal loads alone. These three must be at least 1.00; "
-    "first yield is for information."
+    "limit is strength. Overturning and sliding: the factor on the horizontal loads alone. These three must be "
+    "at least 1.00; first yield is for information."
 )
 _METHOD = (
     "The analysis is nonlinear, in three dimensions. It includes sway, bow, play in the joints, yielding, feet that "
