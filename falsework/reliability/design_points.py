@@ -202,7 +202,7 @@ class DesignPoints:
         for u, crosses in self._leads(self._rays(axes, found), abs(found[0].beta) if found else math.inf):
             crossed = min(crossed, math.sqrt(u @ u)) if crosses else crossed
             # Past the plane of a known design point, a crossing is no news.
-            if not restarts or any((point.alpha @ u - point.beta) * self._side > 0 for point in found):
+            if not restarts or any((point.alpha @ u - point.beta) * self._side > -self._tolerance for point in found):
                 continue
             restarts -= 1
             new = self._tried(self.settle, u)

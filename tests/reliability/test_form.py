@@ -7,7 +7,9 @@ import pytest
 from scipy.stats import norm
 
 from falsework.errors import InputError, SolverError
+from falsework.reliability.design_points import DesignPoints
 from falsework.reliability.form import FormResult, form, intersection_probability
+from falsework.reliability.intersections import nearest_common_point
 from falsework.reliability.variables import RandomVector, Variable
 
 STANDARD = RandomVector({name: Variable(mean=0, std=1) for name in "abcde"})
@@ -174,3 +176,28 @@ def test_many_equally_correlated_events(count, rho, beta):
     alphas = np.column_stack([np.full(count, math.sqrt(rho)), math.sqrt(1 - rho) * np.eye(count)])
     events = [FormResult(beta, alpha, {}, 0) for alpha in alphas]
     assert intersection_probability(events) / equally_correlated(count, rho, beta) == pytest.approx(1, rel=0.03)
+
+
+def test_a_smooth_margin_is_linearised_at_its_design_point_unless_the_start_has_failed_by_far():
+    """On g = e^(2 − u) − 1, the tangent at u reaches zero at u + 1 − e^(u − 2)."""
+    search = DesignPoints(lambda points: np.expm1(2 - points[:, 0]), 1)
+    for start, beta in ((0.0, 2.0), (1.0, 2.0), (3.0, 2.0), (5.0, 6 - math.exp(3))):
+        assert search.near(np.array([start])).beta == pytest.approx(beta, rel=1e-4)
+    assert DesignPoints(lambda points: np.ones(len(points)), 2).near(np.ones(2)).beta == math.inf
+
+
+def test_the_nearest_point_within_several_half_spaces():
+    alphas = np.array([[1.0, 0.0], [0.0, 1.0], [0.6, 0.8], [-1.0, 0.0]])
+    assert nearest_common_point(alphas, np.array([3.0, 2.0, 1.0, -4.0])) == pytest.approx([3, 2])
+    assert nearest_common_point(alphas, np.array([3.0, 2.0, 1.0, -2.5])) is None
+
+
+def test_many_events_of_which_one_caps_the_others():
+    alphas = [[1.0, 0.0]] * 4 + [[-1.0, 0.0]]
+    events = [FormResult(beta, np.array(a), {}, 0) for beta, a in zip((1, 3, 2, 0, -3.2), alphas, strict=True)]
+    assert intersection_probability(events) == pytest.approx(norm.sf(3) - norm.sf(3.2), rel=1e-6)
+
+
+def test_two_likely_modes_in_series():
+    result = form(lambda x: min(0.3 - x["a"], 50 * (0.8 - x["b"])), STANDARD, restarts=1)
+    assert result.system_probability == pytest.approx(1 - norm.cdf(0.3) * norm.cdf(0.8), rel=1e-3)

@@ -87,3 +87,13 @@ def test_the_standard_errors_are_the_scatter_between_seeds():
 def test_a_bad_system_is_refused(options):
     with pytest.raises(InputError, match=next(iter(options))):
         ParallelSystem(4, 0.3, **options)
+
+
+def test_one_component_fails_whenever_it_is_damaged():
+    assert assess_parallel(ParallelSystem(1, 0.3), samples=256).i_rob == pytest.approx(1 / 101)
+
+
+@pytest.mark.parametrize(("lost", "charged"), [(0, 1), (2, 2)])
+def test_the_initial_damage_alone_can_be_charged(lost, charged):
+    result = assess_parallel(ParallelSystem(4, 0.3, lost=lost, direct_cost="initial"), samples=256)
+    assert result.risk.direct == pytest.approx(charged * result.p_damage)
