@@ -133,7 +133,7 @@ class RandomVector:
         z = np.stack([v.to_standard(x[..., i]) for i, v in enumerate(self.variables.values())], axis=-1)
         if not np.isfinite(z).all():
             raise InputError("a point lies outside the range of its variables; move it inside their bounds")
-        return np.linalg.solve(self.root, z.reshape(-1, len(self)).T).T.reshape(z.shape)
+        return np.linalg.solve(self.root, z.reshape(-1, len(self)).T).T.reshape(z.shape).astype(float)
 
     def sample(self, n: int, *, seed: int, method: Sampling = "random") -> Array:
         """Draw `n` points, a row each; one seed always gives the same points.
@@ -145,7 +145,7 @@ class RandomVector:
 
     def standard_sample(self, n: int, *, seed: int, method: Sampling = "random") -> Array:
         """The points of `sample`, in independent standard normal space."""
-        return np.linalg.solve(self.root, self._normal_sample(n, seed, method).T).T
+        return np.linalg.solve(self.root, self._normal_sample(n, seed, method).T).T.astype(float)
 
     def _normal_sample(self, n: int, seed: int, method: Sampling) -> Array:
         from scipy.special import ndtri
