@@ -99,7 +99,7 @@ def draw_loads(tower: Tower, sideways: Mapping[str, tuple[float, ...]]) -> Figur
     plan.plot(*legs.T, "o", color=INK, markersize=2.5)
     plan.set_aspect("equal")
     plan.spines[:].set_visible(False)
-    plan.legend(loc="center left", bbox_to_anchor=(1.02, 0.5), fontsize=8, frameon=False)
+    upper.legend(loc="outside right center", fontsize=8, frameon=False)
     scale = min(300 / width, 72 * (plan_height - 0.5) / depth)
     for axis, ruler in enumerate((plan.xaxis, plan.yaxis)):
         shown = spaced(lines[axis] * scale, (22.0, 11.0)[axis])
