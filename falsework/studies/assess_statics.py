@@ -35,7 +35,9 @@ class _Hold(NamedTuple):
 def _loads(frame: Frame, leading: bool) -> Floats:
     """Rows of place, force and moment."""
     places = {node.id: node.at for node in frame.nodes}
-    rows = [(*places[load.node], *load.force, *load.moment) for load in frame.loads if load.constant != leading]
+    rows: list[tuple[float, ...]] = [
+        (*places[load.node], *load.force, *load.moment) for load in frame.loads if load.constant != leading
+    ]
     members = {member.id: member for member in frame.members}
     for load in frame.member_loads:  # a tower's are even along their stretch
         if load.constant != leading:
