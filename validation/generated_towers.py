@@ -1,6 +1,6 @@
 """Seeded ordinary towers, each of which must reach collapse with default settings.
 
-python -m validation.generated_towers [-n 300] [--first 0]
+python -m validation.generated_towers [-n 300] [--first 0] [--write]
 """
 
 import argparse
@@ -9,6 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 import falsework
+from validation.pages import rewrite
 
 BALANCE = 0.005
 
@@ -107,10 +108,13 @@ if __name__ == "__main__":
     parser.add_argument("-n", type=int, default=300)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--workers", type=int)
+    parser.add_argument("--write", action="store_true", help="put the outcome in docs/validation.md")
     options = parser.parse_args()
     results = run_many(range(options.first, options.first + options.n), options.workers)
     for result in results:
         if not finished(result):
             print(result["name"], result["status"], result["ended_by"], f"{result['energy_residual']:.2%}")
     print(describe(results))
+    if options.write:
+        rewrite("docs/validation.md", "towers", describe(results))
     raise SystemExit(not all(map(finished, results)))

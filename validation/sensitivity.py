@@ -20,8 +20,8 @@ CHOICES = {
     "plain M_p in the capacity": {"collapse.moment": "plastic"},
     "D_c summed over all elements": {"collapse.collapse_energy": "elements"},
     "deck held against sway": {"deck.restraint": "held"},
-    "spigot fails at 0.08 rad, not 0.12": {"joints.spigot.bend.capacity": 0.08},
-    "spigot fails at 0.2 rad": {"joints.spigot.bend.capacity": 0.2},
+    "hinges do not harden": {"collapse.hardening": False},
+    "no floor mechanism": {"collapse.floor": "none"},
 }
 
 

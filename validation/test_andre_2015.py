@@ -7,8 +7,10 @@ import pytest
 from typer.testing import CliRunner
 
 from falsework.cli import app
+from falsework.model.merge import value_at
 from falsework.reading.files import BUILT_IN, load
 from falsework.studies.paper import compare_with_paper, published
+from validation.calibration import RECORD
 from validation.sensitivity import NUMERICAL, answer
 
 
@@ -17,11 +19,16 @@ def comparison():
     return compare_with_paper()
 
 
-@pytest.mark.parametrize("name", BUILT_IN)
-def test_the_peak_pressure_is_within_a_tenth_of_the_papers(comparison, name):
-    assert comparison.results[name].summary["peak_pressure"] == pytest.approx(
-        published()[name]["peak_pressure"], rel=0.1
-    )
+@pytest.mark.parametrize("name", ["A2", "A4"])
+def test_the_calibrated_pressures_are_within_five_percent_of_the_papers(comparison, name):
+    found = comparison.results[name].summary["peak_pressure"]
+    assert found == pytest.approx(published()[name]["peak_pressure"], rel=0.05)
+
+
+def test_a2ms_pressure_is_shown_as_a_miss(comparison):
+    (row,) = (row for row in comparison.summary["rows"] if (row["model"], row["figure"]) == ("A2m", "peak_pressure"))
+    assert (row["standing"], row["within_target"]) == ("predicted", False)
+    assert row["ratio"] == pytest.approx(1.087, abs=0.01)  # a regression value
 
 
 @pytest.mark.parametrize("name", BUILT_IN)
@@ -37,9 +44,10 @@ def test_a2_falls_at_level_1_from_its_forkheads_and_level_2_cannot_stop_it(compa
     assert ours["n_total"] == 200
 
 
-def test_a2m_is_the_most_robust_and_within_a_quarter_of_the_paper(comparison):
-    assert comparison.summary["robustness_order"][-1] == "A2m"
-    assert comparison.results["A2m"].summary["I_R"] == pytest.approx(0.164, rel=0.25)
+def test_the_indices_are_within_a_fifth_of_the_papers_and_in_its_order(comparison):
+    assert comparison.summary["robustness_order"] == ["A2", "A4", "A2m"]
+    for name, result in comparison.results.items():
+        assert result.summary["I_R"] == pytest.approx(published()[name]["I_R"], rel=0.2)
 
 
 def test_a2_stands_just_under_its_peak_with_little_kinetic_energy(comparison):
@@ -57,10 +65,12 @@ def test_the_answer_does_not_hang_on_mesh_or_ramp(comparison, name, changes):
     assert index == pytest.approx(usual["I_R"], rel=0.1)
 
 
-def test_the_models_share_their_parts_and_at_most_four_values_are_calibrated():
+def test_the_models_share_their_parts_and_six_values_are_the_calibrations_best():
     models = [load(name).model_dump(exclude={"name", "geometry", "provenance"}) for name in BUILT_IN]
     assert models[0] == models[1] == models[2]
-    assert 0 < sum(entry.source == "calibrated" for entry in load("A2").provenance.values()) <= 4
+    model, best = load("A2"), json.loads(RECORD.read_text(encoding="utf-8"))["sets"][0]["values"]
+    calibrated = [key for key, entry in model.provenance.items() if entry.source == "calibrated"]
+    assert {key: value_at(model.model_dump(), key) for key in calibrated} == best and len(best) == 6
 
 
 def test_the_command_prints_ratios_and_draws_the_figures(tmp_path):
