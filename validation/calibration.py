@@ -93,7 +93,7 @@ def describe(record):
     return rows, (
         f"Of {record['tried']} sets tried, {len(sets)} meet the targets for A2 and A4. They predict "
         f"{1e3 * min(pressures):.1f} to {1e3 * max(pressures):.1f} kN/m² for A2m, and an I_R of {min(indices):.3f} to "
-        f"{max(indices):.3f}. {met} of them meet both of its targets."
+        f"{max(indices):.3f}. {met or 'None'} of them meet{'s' * (met < 2)} both of its targets."
     )
 
 

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 import falsework
 from falsework.figures.axes import BLUE, RED, canvas
 from falsework.model.merge import value_at
-from falsework.reading.files import BUILT_IN, to_data
+from falsework.reading.files import BUILT_IN
 
 NUMERICAL = {
     "`analysis.refine = 2`": {"analysis.refine": 2},
@@ -46,9 +46,13 @@ def ranges_figure():
     """Each input that has a range, set to both ends of it in turn."""
     model = falsework.load("A2")
     ranges = {key: entry.range for key, entry in model.provenance.items() if entry.range}
-    data = to_data(model)
+    data = model.model_dump()
+    forkhead = model.joints["forkhead"].bend
+    # It cannot fail before it yields.
+    key = "joints.forkhead.bend.capacity"
+    ranges[key] = (1.0001 * forkhead.strength / forkhead.stiffness, ranges[key][1])
     labels = [f"{key}\n{low:.3g} … {value_at(data, key):.3g} … {high:.3g}" for key, (low, high) in ranges.items()]
-    figure = Figure(figsize=(13, 7.5), layout="constrained")
+    figure = Figure(figsize=(13, 9), layout="constrained")
     panels = figure.subplots(1, 2 * len(BUILT_IN), sharey=True).reshape(2, -1)
     for first, *others in panels:
         for axes in others:

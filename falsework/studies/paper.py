@@ -146,7 +146,6 @@ def remarks(summary: dict[str, Any]) -> list[str]:
     ours, theirs = (" < ".join(summary[key]) for key in ("robustness_order", "paper_robustness_order"))
     return [
         f"I_R comes in the order {ours}" + (", as in the paper." if ours == theirs else f"; the paper has {theirs}."),
-        f"A2 stands at {summary['stands_at']:.2%} of its peak ({summary['paper_stands_at']:.2%} in the paper). "
-        f"Its kinetic energy then stays under {summary['kinetic_energy_standing'] / 1e3:.2g} J, "
-        f"against {summary['kinetic_energy_collapsing'] / 1e6:.3g} kJ at collapse.",
+        f"A2 stands at rest at {summary['stands_at']:.2%} of its peak ({summary['paper_stands_at']:.2%} in the paper). "
+        f"At collapse its kinetic energy is {summary['kinetic_energy_collapsing'] / 1e6:.3g} kJ.",
     ]
