@@ -126,7 +126,7 @@ class Motion:
             per_increment, known = self.integrator.inertia(seconds, self._damping)
             equations = Equations(structure, load + mass * known, mass * per_increment + self._spin, typical)
             guess = self.integrator.predict(seconds)
-        self._inertia = equations.inertia
+        self._inertia, equations.moving = equations.inertia, not static
         noise = self.control.noise(imposed_movement(structure))
         energy = before.elastic + before.kinetic + 1e-3 * before.plastic
         patient = patient or bool(structure.committed.supports["slipping"].any())
@@ -243,14 +243,14 @@ class Motion:
 
     def _book_release(self, stored_before: Floats, breaks: list[Break]) -> None:
         """Settle the changed elements where they stand, and book the energy that left with them."""
-        structure, force_before = self.structure, self.structure.committed.force.copy()
+        structure = self.structure
         structure.revert()
         structure.ground = self._ground
         if not structure.evaluate(np.zeros_like(self.load)):
             raise SolverError(f"member '{structure.stuck_member}' found no state once its joint had failed")
         self._gauge.measure(structure.trial)
         structure.commit()
-        state, velocity, unbalanced = structure.committed, self.integrator.velocity, self.dynamic_force
+        state, velocity = structure.committed, self.integrator.velocity
         idle = self.mesh.supports.part[state.supports["idle"] > 0].tolist()
         changed = [part for part, *_ in breaks] + idle
         self.fracture[changed] += (stored_before - self._stored_by_part())[changed]
@@ -258,7 +258,7 @@ class Motion:
         self._path.stop()
         self._mass = self._masses(self.load, self.control.applied)
         dragging = self._damping * self._mass * velocity
-        self._inertia_force = (unbalanced + force_before - state.force - dragging) * structure.free
+        self._inertia_force = (self.load - state.force - dragging) * structure.free
         self.usage = state.report("usage")
         kinetic = float(np.vdot(self._mass * velocity, velocity)) / 2
         self.energies = replace(
