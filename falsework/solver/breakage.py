@@ -58,11 +58,12 @@ def lost_load(structure: Structure, breaks: list[Break]) -> str | None:
         if not excused:
             return f"member '{load.member}'"
     unheld = (structure.free + mesh.fixed == 0) & structure.patterns.any(axis=0)
-    for load in frame.loads:
-        if (unheld[mesh.node_index[load.node]] & np.array([*load.force, *load.moment], bool)).any():
-            return f"node '{load.node}'"
+    for nodal in frame.loads:
+        if np.array([*nodal.force, *nodal.moment])[unheld[mesh.node_index[nodal.node]]].any():
+            return f"node '{nodal.node}'"
     left = {frame.members[part].id for part in structure.end_part.tolist()} if mesh.actions.leads_from_inside else ()
-    inside = [row.member for row in (*frame.member_loads, *frame.temperatures) if not row.constant]
+    inside = [row.member for row in frame.member_loads if not row.constant]
+    inside += [row.member for row in frame.temperatures if not row.constant]
     on_nodes = (structure.patterns[1:] * structure.free).any() or mesh.actions.ground[1:].any()
     if mesh.actions.last_load_factor and not (on_nodes or any(member in left for member in inside)):
         return f"member '{next(iter(gone))}'"
