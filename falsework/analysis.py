@@ -26,10 +26,10 @@ Until = Literal["limit", "peak", "collapse"]
 # Kinetic energy over external work.
 _RUNAWAY = 0.001  # a damaged structure has passed its peak
 _FREE_FALL = 0.1
-_SNAP = 1e-4  # an unstable elastic one is snapping through
+_SNAP, _PLASTIC_SNAP = 1e-4, 0.01  # an unstable one is snapping through, if it is elastic and if it has yielded
 # Displacement over the structure's size.
 _FAR, _FALLING, _FALLEN = 0.1, 0.25, 2.0
-_JUMP = 1e-4
+_JUMP, _PLASTIC_JUMP = 1e-4, 0.01
 _IN_PLACE, _TOPPLED = 0.05, 0.8  # of the height of the levels
 _NEARLY_A_TURN = -0.9  # the cosine of half the angle
 _FLAT = 0.01  # the rise in load over the last fifth of the displacement
@@ -176,15 +176,16 @@ class _Judge:
         return self._snap_ending(speed) or self._displacement_ending()
 
     def _snap_ending(self, speed: float) -> Ending | None:
-        """A member that only flips or spins between its nodes is no snap-through."""
+        """A member that only flips or spins between its nodes is no snap-through, and a frame may survive a failure."""
         recorder, stepper = self._recorder, self._stepper
         if stepper.control.held or not self._sees_snaps:
-            self._snapping |= recorder.damage == 0 and stepper.unstable and speed > _SNAP
+            self._snapping |= stepper.unstable and speed > (_PLASTIC_SNAP if recorder.damage else _SNAP)
             return None
         before, self._at_rest = self._at_rest, stepper.structure.committed.displacement[self._nodes]
-        snapped = self._snapping and np.abs(self._at_rest - before).max() > _JUMP * stepper.mesh.size
+        jump = np.abs(self._at_rest - before).max() / stepper.mesh.size
+        snapped = self._snapping and not recorder.failures.rows and jump > (_PLASTIC_JUMP if recorder.damage else _JUMP)
         self._snapping = False
-        if snapped and self._open_ended:
+        if snapped and (self._open_ended or recorder.damage):
             recorder.carried[-1] = np.nan  # it is carried only beyond the snap
             return Ending("peak", "the end of a snap-through", self._warning)
         if snapped and not self._warning:

@@ -11,6 +11,7 @@ from falsework.kernels.layout import Floats
 from falsework.mesh.build import Mesh
 from falsework.solver.inner import apply_inner, inner_work
 from falsework.solver.rupture import RuptureGauge
+from falsework.solver.softening import Softening
 from falsework.solver.structure import State, Structure
 
 _TOLERANCE = 1e-12  # the energy of the last correction, over the energy in the structure
@@ -45,6 +46,7 @@ class Step(NamedTuple):
     increment: Floats
     work: float  # of the loads and settlements, since the start
     imbalance: float  # this step's work less its gain in internal energy, as a share of the energy
+    lag: float  # the share of the load that softening laws carry for one step too long
 
 
 class Equilibrium:
@@ -54,6 +56,7 @@ class Equilibrium:
         self.mesh, self.structure = mesh, Structure(mesh)
         self.level, self.work = Level(0.0, 0.0), 0.0
         self.least_energy = 1e-300  # what tolerances refer to, while the structure holds less
+        self._softening = Softening(mesh)
         self._gauge = RuptureGauge(mesh)
         self._free = np.flatnonzero(self.structure.free)
         self._metric = np.repeat([1 / mesh.size**2, 0.01], 3)
@@ -148,7 +151,8 @@ class Equilibrium:
         work = float(np.vdot(load_before + load, increment) + settling) / 2 + inner_work(self.structure)
         energy = _internal_work(new)
         imbalance = abs(work - (energy - self._energy)) / max(energy, self._most_energy, self.least_energy)
-        return Step(level, increment, self.work + work, imbalance)
+        lag = self._softening.excess_work(old, new) / (abs(work) + 1e-6 * max(energy, self.least_energy))
+        return Step(level, increment, self.work + work, imbalance, lag)
 
     def commit(self, step: Step) -> None:
         self.structure.commit()

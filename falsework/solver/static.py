@@ -21,6 +21,7 @@ _IMBALANCE = 5e-4
 _ROTATION = 0.3  # rad, of any node in a step
 _SHORTEST = 1e-9  # of a whole step
 _OVERSHOOT = 1e-4  # past the end of a law
+_LAG = 1e-3  # of a rising load, that a softening law may carry for one step too long
 _LIMIT_ERROR = 1e-6  # of the load factor at a limit point
 _STRAIGHT = 0.95  # the cosine by which an arc may turn, unless it is too short to be anything but a corner
 _CORNER = 1e-3  # of a whole step
@@ -205,6 +206,8 @@ class _Tracer:
 
     def _is_sound(self, step: Step) -> bool:
         overshoots = self._structure.trial.report("usage").max() > 1 + _OVERSHOOT and self._share > 1e3 * _SHORTEST
+        rises = abs(step.level.factor) > abs(self._equilibrium.level.factor)
+        overshoots |= rises and step.lag > _LAG and self._share > _CORNER
         turned = np.abs(step.increment[:, 3:]).max()
         return bool(step.imbalance <= _IMBALANCE and turned <= _ROTATION and not overshoots)
 
