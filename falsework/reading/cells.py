@@ -69,6 +69,7 @@ class Grid(NamedTuple):
     is_hidden: bool = False
     hidden_columns: frozenset[int] = frozenset()
     is_filtered: bool = False
+    margins: tuple[str, ...] = ()  # the texts of a sheet's page header and footer
 
 
 def as_text(cell: Cell) -> str:

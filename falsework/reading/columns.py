@@ -1,6 +1,7 @@
 """Reading a table. Every cell is used, or accounted for in the sheet's ledger, or refused by its row and column."""
 
 from collections.abc import Collection
+from itertools import chain, islice
 from pathlib import Path
 
 from falsework.errors import InputError
@@ -8,6 +9,7 @@ from falsework.reading.cells import Grid, Row, as_text, read_grids
 from falsework.reading.headings import Column, Head, Naming, find_head, is_a_unit
 from falsework.reading.ledger import Ledger, quoted
 from falsework.reading.numbers import is_blank, looks_numeric
+from falsework.reading.remarks import weigh_texts
 from falsework.reading.rows import Key, Sorter
 from falsework.reading.sheet import Sheet
 from falsework.reading.stated_units import mentions_in, mentions_of, words_of
@@ -15,6 +17,7 @@ from falsework.reading.stated_units import mentions_in, mentions_of, words_of
 __all__ = ["Key", "Sheet", "read_table", "words_of"]
 
 _LONGEST_UNIT = 12
+_TOP_ROWS = 10
 _SHOWN_OF_A_COLUMN = 4
 
 
@@ -46,7 +49,7 @@ def read_table(
     if decimal not in (None, ".", ","):
         raise InputError(f'{path}: decimal: should be "." or "," (got {decimal!r})')
     ledger = Ledger()
-    grid, head = _chosen(path, naming, wanted, sheet, ledger)
+    grid, head = _chosen(path, naming, wanted, sheet, key, ledger)
     label = f"{path}, sheet '{grid.sheet}'" if grid.sheet else str(path)
     above, below = head.above, [*head.below, *grid.rows]
     columns, others = _columns(label, grid, head, below, key, ignore, ledger)
@@ -66,6 +69,9 @@ def read_table(
     if not rows:
         raise InputError(f"{label}: there is no row under the headings that holds a reading; is it the right file?")
     mentions = [mention for row in (*above, *texts) for mention in mentions_of(row, [row] == above[-1:])]
+    mentions += [mention for text in grid.margins for mention in mentions_in(text, 0)]
+    for text in grid.margins:
+        ledger.add(f"the page header or footer, {quoted(text)}: text, so not a reading")
     for column in (*others, *(columns[name] for name in columns.keys() - measured.keys())):
         if column.position not in grid.hidden_columns and not any(
             looks_numeric(row.at(column.position)) for row in rows
@@ -76,14 +82,23 @@ def read_table(
     for column in others:
         _account_for(column, rows, ledger)
     others = [column for column in others if not _is_ignored(column, ignore) and not column.name]
-    return Sheet(label, columns, others, rows, grid.separator, decimal, ledger, mentions, key and key.name)
+    texts = [*above, *texts]
+    table = Sheet(label, columns, others, rows, grid.separator, decimal, ledger, mentions, key and key.name, texts)
+    weigh_texts(table)
+    return table
 
 
-def _chosen(path: Path, naming: Naming, wanted: str, sheet: str | None, ledger: Ledger) -> tuple[Grid, Head]:
+def _chosen(
+    path: Path, naming: Naming, wanted: str, sheet: str | None, key: Key | None, ledger: Ledger
+) -> tuple[Grid, Head]:
     """The sheet, or the separator, that gives the most known headings."""
     grids, found, faults = read_grids(path, sheet), [], []
+    tops: dict[str | None, list[Row]] = {}
     for grid in grids:
         try:
+            if grid.sheet and not grid.is_hidden:
+                tops[grid.sheet] = list(islice(grid.rows, _TOP_ROWS))
+                grid = grid._replace(rows=chain(tops[grid.sheet], grid.rows))
             if not grid.is_hidden and (head := find_head(grid, naming)):
                 found.append((grid, head))
         except InputError as fault:
@@ -105,8 +120,20 @@ def _chosen(path: Path, naming: Naming, wanted: str, sheet: str | None, ledger: 
     for grid in grids:
         if grid.sheet != best[0].sheet:
             why = "it is hidden" if grid.is_hidden else "it holds no such table"
-            ledger.add(f"sheet {quoted(str(grid.sheet))}: not read, since {why}")
+            if runs_on := _runs_on(tops.get(grid.sheet, []), best[1], key):
+                why = "it has no headings; if the table runs on there, move those rows under the others"
+            ledger.add(f"sheet {quoted(str(grid.sheet))}: not read, since {why}", warn=runs_on)
     return best
+
+
+def _runs_on(top: list[Row], head: Head, key: Key | None) -> bool:
+    """Whether another sheet starts with readings, as a table's second page does."""
+    row = next((row for row in top if len(row.own) > 1 and any(map(looks_numeric, row.own.values()))), None)
+    if row is None or any(len(other.own) >= len(row.own) for other in top[: top.index(row)]):
+        return False
+    if key:
+        return any(map(key.fits, row.own.values()))
+    return all(looks_numeric(row.at(column.position)) for column in [one for one in head.columns if one.name][:2])
 
 
 def _is_ignored(column: Column, ignore: Collection[str]) -> bool:

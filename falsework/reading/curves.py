@@ -11,6 +11,8 @@ from falsework.reading.as_read import as_read
 from falsework.reading.columns import read_table
 from falsework.reading.law_fit import LawFit, fit_law
 from falsework.reading.lost import lost_readings
+from falsework.reading.remarks import several_subjects
+from falsework.reading.restarts import restart
 
 # The deformation and the force: each one's unit, and the headings that name it.
 _BENDING = (("rad", ("rotation", "angle", "twist", "theta", "θ", "phi", "φ")), ("N*mm", ("moment", "torque", "m")))
@@ -35,6 +37,8 @@ def read_curve(path: str | Path, axial: bool = False, sheet: str | None = None, 
     table = read_table(Path(path), column_name, wanted, sheet, decimal)
     if len(table.columns) < 2:
         raise InputError(f"{table.label}: a column is missing; head the columns {wanted}, or with your own units")
+    if specimens := several_subjects(table):
+        raise InputError(f"{table.label}: {specimens}; give one test alone")
     values = {name: np.array(table.filled(name, unit)) for name, unit in units.items()}
     sound = np.ones(len(table.rows), bool)
     for name, column in values.items():
@@ -44,6 +48,15 @@ def read_curve(path: str | Path, axial: bool = False, sheet: str | None = None, 
         for row in (table.rows[index] for index in lost):
             table.ledger.row(row.number, row.text, "left out, as a logger's code or a lone spike", warn=True)
         sound[lost] = False
+    if again := restart(*(column[sound] for column in values.values())):
+        row = table.rows[np.flatnonzero(sound)[again.at]]
+        if again.is_stronger:
+            raise InputError(
+                f"{table.label}: row {row.number}: a second test seems to start here, since the record goes back to "
+                "zero and is then stronger than before; give one test alone"
+            )
+        why = "the record starts again from zero; it is taken for reloading, so remove it if it is a second test"
+        table.ledger.row(row.number, row.text, why, warn=True)
     try:
         fit = fit_law(*(column[sound] for column in values.values()))
     except InputError as error:

@@ -16,13 +16,20 @@ class Ledger:
     def row(self, number: int, text: str, why: str, warn: bool = False) -> None:
         self._rows.setdefault((warn, why), {})[number] = text
 
+    def doubt(self, number: int, text: str, why: str) -> None:
+        """A warning in place of any other line on the same text."""
+        for rows in self._rows.values():
+            if rows.get(number) == text:
+                del rows[number]
+        self.row(number, text, why, warn=True)
+
     def add(self, sentence: str, warn: bool = False) -> None:
         self._others[sentence] = warn
 
     def lines(self, warnings: bool) -> tuple[str, ...]:
         lines = []
         for (warn, why), rows in self._rows.items():
-            if warn != warnings:
+            if warn != warnings or not rows:
                 continue
             if len(rows) > _MOST_QUOTED or not all(rows.values()):
                 lines.append(f"{row_list(rows)}: {why}")

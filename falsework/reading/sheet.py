@@ -29,6 +29,7 @@ class Sheet:
     ledger: Ledger
     mentions: list[Mention]  # of units, in the rows without readings
     key: str | None = None
+    texts: list[Row] = field(default_factory=list)  # the rows without readings
     units: dict[str, str] = field(default_factory=dict)  # of each column's bare numbers, once it has been read
 
     def cells(self, column: Column) -> list[Cell]:
@@ -93,7 +94,7 @@ class Sheet:
         except ValueError:
             raise InputError(
                 f"{self.label}: {column.heading}: '{own}' is not a unit that converts to "
-                f"{unit or 'a plain ratio'}; mend the heading"
+                f"{unit or 'a plain ratio'}; mend the heading{'' if unit else ', as in (mm/m) or (mm/2m)'}"
             ) from None
         first, last = self.rows[0].number, self.rows[-1].number
         outer = [
@@ -108,7 +109,7 @@ class Sheet:
             return own
         if not own and nearest:
             own, factor = stated[0].unit, unit_factor(stated[0].unit, unit)
-            self.ledger.add(f"{quoted(column.heading)} is in {own}, as row {stated[0].row} says", warn=nearest == 1)
+            self.ledger.add(f"{quoted(column.heading)} is in {own}, as {stated[0].place} says", warn=nearest == 1)
         for mention in stated:
             if mention.factor(unit) != factor and (own or self._has_bare_numbers(column)):
                 raise self._unit_in_doubt(mention, column, own)
@@ -119,7 +120,7 @@ class Sheet:
 
     def _unit_in_doubt(self, mention: Mention, column: Column, given: str) -> InputError:
         return InputError(
-            f"{self.label}: row {mention.row}, {quoted(mention.text)}: it speaks of {mention.unit}, but "
+            f"{self.label}: {mention.place}, {quoted(mention.text)}: it speaks of {mention.unit}, but "
             + (f"{quoted(column.heading)} is in {given}" if given else f"{quoted(column.heading)} has no unit")
             + "; put the unit in the heading or in each cell, and take it out of this text"
         )

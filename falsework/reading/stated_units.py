@@ -39,11 +39,15 @@ _SMALL = {
 
 
 class Mention(NamedTuple):
-    row: int  # its number in the file
+    row: int  # its number in the file, or 0 for a sheet's page header or footer
     text: str
     unit: str
     words: frozenset[str]  # the others of its clause
     over: frozenset[int] = frozenset()  # the columns that it stands straight above
+
+    @property
+    def place(self) -> str:
+        return f"row {self.row}" if self.row else "the page header or footer"
 
     @property
     def is_general(self) -> bool:

@@ -18,6 +18,7 @@ from falsework.reading.columns import Key, Sheet, read_table, words_of
 from falsework.reading.ledger import quoted
 from falsework.reading.lost import is_code
 from falsework.reading.numbers import is_blank, looks_numeric
+from falsework.reading.remarks import several_subjects, weigh_signs
 
 UNITS = {
     "top_jack": "mm",
@@ -78,6 +79,9 @@ def survey_as_read(
     _refuse_unknown(table)
     if "leg" not in table.columns or len(table.columns) < 2:
         raise InputError(f"{table.label}: a column is missing; head the columns {wanted}")
+    weigh_signs(table, UNITS.keys() - {"top_jack", "base_jack"})
+    if towers := several_subjects(table):
+        table.ledger.add(f"{towers}, and all its rows are read as one tower's", warn=True)
     measured = {name: table.numbers(name, unit) for name, unit in UNITS.items() if name in table.columns}
     names = [_leg(cell) for cell in table.cells(table.columns["leg"])]
     legs: Legs = {}

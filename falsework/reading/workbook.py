@@ -8,7 +8,7 @@ import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import zip_longest
+from itertools import takewhile, zip_longest
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, iterparse
@@ -22,6 +22,7 @@ from falsework.reading.cells import MAX_COLUMNS, Cell, Doubtful, Grid, Row, Show
 
 _MAX_UNPACKED = 300_000_000  # bytes
 _TRUE = ("1", "true")
+_MARGIN_CODE = re.compile(r'&(?:"[^"]*"|K[\w+-]{6}|\d+|.)')  # fonts, colours and fields
 _FORMAT_TOKEN = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]|General|[eE][-+]|.', re.IGNORECASE | re.DOTALL)
 
 
@@ -34,6 +35,7 @@ class _Layout:
     hidden_columns: set[int] = field(default_factory=set)
     struck_text: dict[tuple[int, int], bool] = field(default_factory=dict)  # whether all of the cell's text is
     is_filtered: bool = False
+    margins: list[str] = field(default_factory=list)
 
 
 def sheet_grids(raw: bytes, path: Path, wanted: str | None) -> list[Grid]:
@@ -60,6 +62,7 @@ def sheet_grids(raw: bytes, path: Path, wanted: str | None) -> list[Grid]:
             is_hidden=wanted is None and values[name].sheet_state != "visible",
             hidden_columns=frozenset(layout.hidden_columns),
             is_filtered=layout.is_filtered,
+            margins=tuple(dict.fromkeys(layout.margins)),
         )
         for name, layout in layouts.items()
     ]
@@ -107,6 +110,9 @@ def _layout(sheet: Any, struck_strings: dict[str, bool]) -> _Layout:
                 layout.merged.setdefault(top, []).append((bottom, left - 1, min(right, MAX_COLUMNS)))
             elif tag == "filterColumn":
                 layout.is_filtered = True
+            elif tag == "headerFooter":
+                parts = (part for margin in element for part in re.split(r"&[LCR]|\n|_x000[aA]_", margin.text or ""))
+                layout.margins += filter(None, (clean(_MARGIN_CODE.sub("", part)) for part in parts))
     return layout
 
 
@@ -169,10 +175,19 @@ def _cell(cell: Any, source: Any) -> Cell:
     if isinstance(value, bool) or not isinstance(value, int | float):
         before, _, after = _shown_as((cell.number_format or "").rpartition(";")[2], False)
         return clean(f"{before}{value} {after}" if "@" in (cell.number_format or "") else str(value))
+    if value > 0 and _shows_a_minus(cell.number_format or ""):
+        return Doubtful(f"{value:.15g}", "its format shows a minus sign that the number lacks; type the sign")
     before, scale, after = _shown_as(cell.number_format or "", value < 0)
     if not (before or after) or value == 0:
         return float(value) * scale
     return Shown(f"{'-' * (value < 0)}{before}{abs(value) * scale:.15g} {after}".strip())
+
+
+@lru_cache(maxsize=256)
+def _shows_a_minus(number_format: str) -> bool:
+    """Whether a format puts one before a positive number."""
+    lead = takewhile(lambda token: token.lower() not in (*"0#?@;", "general"), _FORMAT_TOKEN.findall(number_format))
+    return any(token.strip('"\\ ') in ("-", "−", "–") for token in lead)
 
 
 @lru_cache(maxsize=256)
