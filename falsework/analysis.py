@@ -38,6 +38,8 @@ _FAR_FROM_FAILURE = 0.2  # of a part's law
 _UNSETTLED = 0.01  # kinetic energy over the greatest external work
 _ARRESTED = "part of the structure fell onto a level that held it; nothing after that is modelled, so there is no index"
 
+_FLOWED = "hinges made a mechanism at load factor {:.4g}; analysis.history was followed beyond it, as the shape changed"
+
 
 class Progress(NamedTuple):
     step: int
@@ -242,7 +244,9 @@ class _Judge:
         if self._open_ended and state.rotation[:, 0].min() < _NEARLY_A_TURN:
             return Ending("survived", "the rotation limit", "no peak was found before a node had made a full turn")
         if self._is_mechanism(moved):
-            return Ending("peak", "a plastic mechanism", self._warning)
+            if not self._stepper.settings.history:
+                return Ending("peak", "a plastic mechanism", self._warning)
+            self._warning = self._warning or _FLOWED.format(self._stepper.control.now.factor)
         if moved < self._far:
             return None
         if self._rise(moved) <= _FLAT:

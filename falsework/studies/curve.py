@@ -6,12 +6,15 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.interpolate import PchipInterpolator
 
 from falsework.model.frame import Event
 from falsework.model.tower import Tower
 from falsework.reading.files import Model
 from falsework.reliability.variables import Array
 from falsework.results.result import Result
+
+_PIECES = 8  # into which a step is cut
 
 
 class Curve(NamedTuple):
@@ -91,4 +94,16 @@ def curve_of(result: Result) -> Curve:
     # Where the load was held, only the first and last states shape the curve; so too where nothing was damaged.
     corners = np.ones(len(loads), bool)
     corners[1:-1] = (loads[:-2] != loads[2:]) & (np.nan_to_num(fragility[:-2]) != np.nan_to_num(fragility[2:]))
-    return Curve(loads[corners], fragility[corners], strength)
+    return Curve(*_filled_in(loads[corners], fragility[corners]), strength)
+
+
+def _filled_in(loads: Array, fragility: Array) -> tuple[Array, Array]:
+    """Add points on a monotone cubic. Static steps are long, and their chords overstate damage that gathers pace."""
+    stretches = []
+    starts = np.flatnonzero((np.diff(loads) == 0) | ~(fragility[1:] > 0)) + 1  # at a jump, or before any damage
+    for x, y in zip(np.split(loads, starts), np.split(fragility, starts), strict=True):
+        if len(x) > 2:
+            finer = np.interp(np.arange((len(x) - 1) * _PIECES + 1) / _PIECES, np.arange(len(x)), x)
+            x, y = finer, PchipInterpolator(x, y)(finer)
+        stretches.append((x, y))
+    return np.concatenate([x for x, _ in stretches]), np.concatenate([y for _, y in stretches])

@@ -12,6 +12,7 @@ import falsework
 from falsework.figures import result as figures
 from falsework.figures.views import failure_places
 
+DECK_AREA = (1.2 + 0.5) * (1.5 + 0.5)  # m², with A2's overhang
 TIP_DEFLECTION = 40 * 1000**3 / (3 * 200_000 * 20**4 / 12)  # P L³ / 3 E I
 
 
@@ -40,7 +41,7 @@ def test_leg_loads_grow_by_pressure_times_area(run):
     unloaded = int(np.searchsorted(result.arrays["time"], 0.0))
     before, after = (figures.plot_leg_loads(result, step=step).collections[0].get_array() for step in (unloaded, None))
     assert len(after) == 4
-    assert after.sum() - before.sum() == pytest.approx(20 * 1.2 * 1.5, rel=1e-3)
+    assert after.sum() - before.sum() == pytest.approx(20 * DECK_AREA, rel=1e-3)
 
 
 def test_the_first_level_crosses_its_capacity_first_and_at_time_zero(run):
@@ -119,7 +120,7 @@ def test_given_axes_say_why_they_are_empty(run, name):
 def test_towers_and_frames_compare_by_total_load(run):
     axes = figures.compare_load_displacement({"_tower": run("survived"), "frame": run("frame")})
     assert axes.get_ylabel() == "Total leading load (kN)"
-    assert [curve.get_ydata()[-1] for curve in axes.lines] == pytest.approx([20 * 1.2 * 1.5, 0.04])
+    assert [curve.get_ydata()[-1] for curve in axes.lines] == pytest.approx([20 * DECK_AREA, 0.04])
     assert len(axes.get_legend().texts) == 2
 
 

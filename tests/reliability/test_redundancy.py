@@ -104,7 +104,9 @@ def test_a_tower_has_the_degree_that_counting_gives_however_its_deck_is_cut(deck
 
 
 def test_a_rigid_deck_is_wholly_needed():
-    assert shares_of(falsework.load("A2", SMALL_TOWER | {"deck.E": 1e9})).r[-1] == pytest.approx(0, abs=0.01)
+    assert shares_of(falsework.load("A2", SMALL_TOWER | {"deck.E": 1e9, "deck.overhang": 0})).r[-1] == pytest.approx(
+        0, abs=0.01
+    )
 
 
 def test_the_deck_bridges_a_lost_jack_and_is_never_lost_itself():

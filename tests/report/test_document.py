@@ -84,9 +84,11 @@ def test_inputs_of_single_parts_and_random_ones_are_listed():
         "parts.forkhead-X1Y1.joints.forkhead.bend.points": [[0.05, 1e6], [0.2, 1.1e6]],
         "random.variables.fy": {"keys": "materials.jack.fy", "mean": 430, "cov": 0.05, "provenance": "measured: mill"},
     }
-    rows = {row.key: row[1:] for row in list_inputs(falsework.load("A2", changes))}
+    listed = list_inputs(falsework.load("A2", changes))
+    rows = {row.key: row[1:] for row in listed}
     assert rows["parts.forkhead-X1Y1.joints.forkhead.bend.points"][0] == "0.05, 1000000; 0.2, 1100000"
-    assert rows["random.variables.fy"][0].startswith("distribution normal; mean 430")
+    assert ("random.variables.fy", "distribution normal", "default", "") in listed  # the mill did not vouch for that
+    assert rows["random.variables.fy"][0].startswith("mean 430")
     assert rows["random.variables.fy"][1:] == ("measured", "mill")
 
 

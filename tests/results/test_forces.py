@@ -81,7 +81,7 @@ def test_a_run_stops_where_a_joint_reaches_its_resistance():
 
 
 def test_a_towers_feet_and_heads_carry_its_design_load(tower):
-    forces, deck = tower.forces("design"), 3000 * 900
+    forces, deck = tower.forces("design"), (3000 + 500) * (900 + 500)  # with A2's overhang
     unloaded = tower.arrays["supports/reaction"][np.flatnonzero(tower.arrays["time"] >= 0)[0], :, 2].sum()
     assert forces.load_factor == pytest.approx(23)
     assert list(forces.reactions.index) == list(tower.model.geometry.grid)

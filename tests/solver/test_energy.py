@@ -64,7 +64,9 @@ def test_the_balance_closes_over_a_cycle_and_damage_never_falls(kind):
 def test_a_joint_dissipates_the_area_under_its_law_and_unloads_at_its_first_slope():
     model = post({"moment": [0, 1.2e6, 0]}, joint={"bend": TURNING}, analysis={"history": CYCLE["history"][:3]})
     kept = 0.01 + 0.2 * 0.49 - 1.2e6 / 1e8
-    arrays = falsework.analyse(model).arrays
+    result = falsework.analyse(model)
+    arrays = result.arrays
+    assert any("mechanism" in warning for warning in result.summary["warnings"])
     assert arrays["monitor"][-1] == pytest.approx(kept, rel=2e-3)
     assert arrays["energy/plastic"][-1] == pytest.approx(1.1e6 * kept, rel=2e-3)
     assert arrays["energy/elastic"][-1] == pytest.approx(0, abs=1e-3)

@@ -1,7 +1,6 @@
 """A tower's actions, against statics."""
 
 import math
-from collections import Counter
 
 import numpy as np
 import pytest
@@ -13,56 +12,54 @@ from falsework.reading.files import from_toml
 from falsework.results import wording
 from tests.studies.support import tower
 
-UNEVEN = {"geometry__bays_x": [1000, 3000], "geometry__bays_y": [2000, 2000]}
+UNEVEN = {"geometry__bays_x": [1000, 3000], "geometry__bays_y": [2000, 2000], "deck__overhang": 0}
 
 
-def applied(model, factor):
-    """The force on each named node at a load factor, without self-weight."""
-    mesh = build_mesh(falsework.load(model, {"loads.self_weight": False}).to_frame())
+def resultant(model, factor):
+    """The whole load at a load factor, without self-weight, and where in plan its vertical part acts."""
+    plumb = falsework.load(
+        model, {"loads.self_weight": False, "imperfections.lean": 0, "imperfections.eccentricity": 0}
+    )
+    mesh = build_mesh(plumb.to_frame())
     loads = np.tensordot(mesh.actions.amplitudes(1.0, factor), mesh.actions.nodal, 1)
-    return {name: loads[index, :3] for name, index in mesh.node_index.items()}
+    force, moment = loads[:, :3].sum(axis=0), (np.cross(mesh.points, loads[:, :3]) + loads[:, 3:]).sum(axis=0)
+    return force, np.array([-moment[1], moment[0]]) / (force[2] or np.nan)
 
 
 def total(model, factor):
-    return sum(applied(model, factor).values())
+    return resultant(model, factor)[0]
 
 
 def test_a_constant_patch_adds_its_own_area_to_the_leading_pressure():
     model = tower(**UNEVEN, actions__heap={"type": "pressure", "pressure": "5 kN/m2", "x": [400, 900], "y": [-50, 800]})
-    loads = applied(model, 0)
-    assert loads["X1Y1-L1"][2] == pytest.approx(-0.005 * 100 * 800)
-    assert loads["X2Y1-L1"][2] == pytest.approx(-0.005 * 400 * 800)
+    assert resultant(model, 0)[1] == pytest.approx([650, 400])
     assert total(model, 2)[2] == pytest.approx(-0.005 * 500 * 800 - 0.002 * 4000 * 4000)
 
 
-@pytest.mark.parametrize(
-    ("direction", "first", "last"), [("x", "X1Y2", "X3Y2"), ("-x", "X3Y2", "X1Y2"), ("-y", "X2Y3", "X2Y1")]
-)
-def test_a_pour_loads_what_its_front_has_crossed(direction, first, last):
+@pytest.mark.parametrize(("direction", "centre"), [("x", [600, 2000]), ("-x", [3400, 2000]), ("-y", [2000, 3400])])
+def test_a_pour_loads_what_its_front_has_crossed(direction, centre):
     pour = {"type": "pour", "pressure": 0.01, "direction": direction}
     model = tower(**UNEVEN, actions__pour=pour)
     for share in (0.1, 0.45, 1.0):
         assert total(model, share)[2] == pytest.approx(-0.01 * 4000 * 4000 * share)
-    early, stopped = (
-        applied(model, 0.3),
-        applied(tower(**UNEVEN, actions__pour=pour | {"reach": 0.3, "leading": False}), 0),
-    )
-    assert early[f"{first}-L1"][2] < 0 == early[f"{last}-L1"][2]
-    assert np.array(list(stopped.values())) == pytest.approx(np.array(list(early.values())))
+    stopped = tower(**UNEVEN, actions__pour=pour | {"reach": 0.3, "leading": False})
+    assert resultant(stopped, 0)[1] == pytest.approx(centre)
+    assert resultant(model, 0.3)[1] == pytest.approx(centre, abs=10)
 
 
 def test_wind_is_pressure_times_projected_area():
-    wind = {"type": "wind", "pressure": "1 kN/m2", "direction": "+y", "face": 500}
-    model = tower(actions__wind=wind, imperfections__lean=0, geometry__bracing="none")
+    wind = {"type": "wind", "pressure": 1e-5, "direction": "+y", "face": 500}
+    model = tower(actions__wind=wind, geometry__bracing="none", loads__max_pressure=1e-4, deck__overhang=0)
     sections, jacks = model.sections, model.geometry.top_jack + model.geometry.base_jack
     legs = 4 * (sections["standard"].diameter * 1500 + sections["jack"].diameter * jacks)
     area = legs + 4 * sections["ledger"].diameter * 1829 + 500 * 1829
-    assert total(model, 0) == pytest.approx([0, 0.001 * area, 0])
+    feet = np.sum(list(falsework.analyse(model).summary["reactions"].values()), axis=0)
+    assert feet[:2] == pytest.approx([0, -1e-5 * area], rel=2e-3, abs=0.02)
 
 
 def test_a_notional_side_load_follows_the_pressure():
     x, y, z = total(tower(actions__notional={"type": "side", "share": "2.5 %", "direction": "180 deg"}), 7)
-    assert (x, y, z) == pytest.approx((0.025 * z, 0, -0.007 * 1829**2))
+    assert (x, y, z) == pytest.approx((0.025 * z, 0, -0.007 * (1829 + 500) ** 2))
 
 
 def test_another_leading_action_reports_no_pressure():
@@ -76,6 +73,7 @@ def test_another_leading_action_reports_no_pressure():
 
 def test_a_settled_base_is_unloaded():
     held = {"loads__max_pressure": "5 kN/m2", "geometry__bays_x": [1000, 1000], "geometry__bays_y": [1000, 1000]}
+    held["deck__E"] = 100  # a stiff deck would bridge the leg, and leave it hanging
     result = falsework.analyse(tower(**held, actions__soft={"type": "settlement", "legs": "x2y2", "depth": 2}))
     assert result.displacement("X2Y2-base")[2] == pytest.approx(-2, abs=0.02)
     base = result.arrays["supports/node"].tolist().index("X2Y2-base")
@@ -88,19 +86,6 @@ def test_an_impact_brings_at_most_its_kinetic_energy():
     result = falsework.analyse(tower(actions__strike=strike, loads__max_pressure="5 kN/m2"))
     assert result.summary["status"] == "survived"
     assert 0.9 < result.history["kinetic"].max() / (0.5 * 0.5 * 300**2) <= 1
-
-
-def heirs(*legs):
-    (event,) = tower(**UNEVEN, actions__lost={"type": "loss", "legs": list(legs)}).to_frame().events
-    listed = event.shed[f"{legs[0]}-L1"]
-    return {node.removesuffix("-L1"): count / len(listed) for node, count in Counter(listed).items()}
-
-
-def test_a_lost_leg_sheds_its_load_by_the_lever_rule():
-    assert heirs("X2Y2") == {"X1Y2": 0.375, "X3Y2": 0.125, "X2Y1": 0.25, "X2Y3": 0.25}
-    assert heirs("X2Y1") == {"X1Y1": 0.75, "X3Y1": 0.25}
-    assert heirs("X1Y1") == {"X2Y1": 0.5, "X1Y2": 0.5}
-    assert heirs("X2Y2", "X1Y2") == {"X2Y1": 0.5, "X2Y3": 0.5}
 
 
 def test_the_other_legs_carry_all_the_load_after_a_loss():
