@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -106,6 +106,9 @@ class Support(Table):
             raise ValueError("fix_along: a direction is zero; give one such as [1, 0, 1]")
         if self.fix_along and (self.baseplate or any(getattr(self.springs, dof) != "free" for dof in DOFS[:3])):
             raise ValueError("fix_along goes with fix, and with springs that turn; remove the other restraints")
+        axes = [tuple(float(dof == other) for other in DOFS[:3]) for dof in DOFS[:3] if dof in self.fix]
+        if not _independent([*self.fix_along, *axes]):
+            raise ValueError("fix_along: a direction is held already by the others or by fix; remove or correct it")
         if self.bearing and (self.fix or self.fix_along or self.baseplate or {"ux", "uy", "uz"} & set(held)):
             raise ValueError("a bearing takes ux, uy and uz itself; give it only springs that turn")
         for key, spring in self.springs:
@@ -305,6 +308,20 @@ def require(where: str, name: str, known: Collection[str]) -> None:
     """Raise a validation error, with the nearest name, unless `name` is known."""
     if name not in known:
         raise ValueError(f"{where}: '{name}' is not defined; {suggestion(name, known)}")
+
+
+def _independent(directions: Iterable[Sequence[float]]) -> bool:
+    """Whether each direction has a part across all those before it."""
+    across: list[list[float]] = []
+    for direction in directions:
+        rest = list(direction)
+        for unit in across:
+            along = sum(a * b for a, b in zip(rest, unit, strict=True))
+            rest = [a - along * b for a, b in zip(rest, unit, strict=True)]
+        if (size := math.hypot(*rest)) <= 1e-6 * math.hypot(*direction):
+            return False
+        across.append([part / size for part in rest])
+    return True
 
 
 def _repeated(names: Iterable[str]) -> str | None:
