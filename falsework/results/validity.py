@@ -17,6 +17,8 @@ _COMPACT, _SLENDER = 50 * 235, 90 * 235  # D/t × fy at which a tube leaves clas
 _THIN = 35  # D/t; tested struts of 40 and 48 lost their strength far sooner than the model
 _SLENDER_STRESS = 0.7  # of fy
 _SHEAR_ENERGY = 0.1  # of the elastic energy
+_SHEAR_NOISE = 1e-9  # a strain: less may be what the iteration leaves in a member that moves without stress
+_SWUNG = math.pi / 4  # rad
 _FIRST_ORDER_MOTION = 0.1  # rad, or share of the structure's size
 
 _TOO_HIGH = "so the strength may be too high"
@@ -30,6 +32,10 @@ _MESSAGES = {
     "wall": "the thin wall of member '{}' may buckle locally {}, which the model leaves out, " + _TOO_HIGH,
     "strain": "member '{}' passes a strain of 1 % {}, but its material has no fy and stays elastic, " + _TOO_HIGH,
     "stretch": "bar '{}' has stretched by a quarter {}, but its material has no eps_u and never breaks, " + _TOO_HIGH,
+    "other axis": "member '{}' is loaded along its local y past its stated resistance {}, but that resistance "
+    "acts only along local z, " + _TOO_HIGH + "; check the member's up",
+    "swing": "member '{}' has swung through 45° {}, so the structure has lost its shape and may have fallen; "
+    "in the model nothing strikes the ground, and it may hang from its supports",
     "shear strain": "member '{}' is short and deep: shear strain, which the model leaves out, would add over 10 % "
     "to the structure's deflection",
 }
@@ -101,6 +107,15 @@ class RangeWatch:
         self._unbroken = (bar.yield_axial > 0) & np.isinf(stiffness["eps_u"])
         self._beam_part, self._bar_part = beams.part, bars.part
         self._elastic_beams, self._thin_beams = np.any(beam.strain_axial), np.any(beam.wall)
+        stated = np.array([(row.moment_resistance or np.inf, row.shear_resistance or np.inf) for row in frame.members])
+        moment, shear = stated[beams.part].T
+        # About the other axis, the moment that gives the same stress.
+        self._per_side_moment = beam.strain_z / np.maximum(beam.strain_y, 1e-300) / moment
+        self._per_side_shear = judged[beams.part] / (shear * self._beam_length)
+        self._has_stated = np.any(self._per_side_moment) or np.any(self._per_side_shear)
+        self._ends = np.array([[mesh.node_index[node] for node in member.nodes] for member in frame.members])
+        self._chords = mesh.points[self._ends[:, 1]] - mesh.points[self._ends[:, 0]]
+        self._least_swing = math.sin(_SWUNG) * np.linalg.norm(self._chords, axis=1).min() / (2 * math.sqrt(3))
         self._breaches: dict[str, _Breach] = {}
         self._factors: list[float] = []
         self._before: dict[tuple[str, bool], Floats] = {}
@@ -120,6 +135,10 @@ class RangeWatch:
             chords = self._bar_chords + np.diff(displacement[self._bar_nodes], axis=1)[:, 0]
             strain = np.linalg.norm(chords, axis=1) / np.linalg.norm(self._bar_chords, axis=1) - 1
             self._note("stretch", strain * self._unbroken * (bar_force > 0) / _UNBROKEN_STRAIN, self._bar_part)
+        if "swing" not in self._breaches and np.abs(displacement).max() > self._least_swing:
+            chords = self._chords + displacement[self._ends[:, 1]] - displacement[self._ends[:, 0]]
+            swing = np.arctan2(np.linalg.norm(np.cross(self._chords, chords), axis=1), (self._chords * chords).sum(1))
+            self._note("swing", swing / _SWUNG, np.arange(len(swing)))
 
     def _watch_beams(self, q: Floats, elastic: float) -> None:
         beam, part = self._beams, self._beam_part
@@ -142,12 +161,16 @@ class RangeWatch:
             self._note("strain", normal(np.abs(q[:, 0]) * beam.strain_axial, beam.strain_y, beam.strain_z), part)
         if self._thin_beams:
             self._note("wall", normal(-q[:, 0] * beam.yield_axial, beam.yield_y, beam.yield_z) * beam.wall, part)
+        if self._has_stated:
+            bent = np.abs(q[:, 4:6]).max(axis=1) * self._per_side_moment
+            self._note("other axis", np.maximum(bent, np.abs(q[:, 4] + q[:, 5]) * self._per_side_shear), part)
         # Shear strain is a matter of proportions, so one look under the leading action is enough.
-        if self._factors[-1] and elastic > 0 and not self._sheared:
+        is_due = self._factors[-1] and elastic > 0 and not self._sheared
+        if is_due and (force * beam.shear_flexibility).max() > _SHEAR_NOISE:
             self._sheared, energy = True, force**2 * self._beam_length * beam.shear_flexibility / 2
             if energy.sum() > _SHEAR_ENERGY * elastic:
                 member = self._frame.members[np.bincount(part, energy).argmax()].id
-                self._breaches["shear strain"] = _Breach(0, self._factors[-1], member)
+                self._breaches["shear strain"] = _Breach(len(self._factors) - 1, self._factors[-1], member)
 
     def _note(self, kind: str, shares: Floats, part: Integers) -> None:
         """`shares` reach 1 at the limit. The load factor there is interpolated within the step."""
