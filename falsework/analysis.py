@@ -17,6 +17,7 @@ from falsework.results.recorder import Recorder
 from falsework.results.result import Result
 from falsework.results.summary import DECK_FAILURE, Ending, summarise
 from falsework.results.wording import AT_RESISTANCE
+from falsework.solver.inner import imposed_movement
 from falsework.solver.linear import Buckling, LinearModel
 from falsework.solver.stepper import Stepper
 from falsework.solver.threads import steady_sums, using_threads
@@ -38,7 +39,7 @@ _FAR_FROM_FAILURE = 0.2  # of a part's law
 _UNSETTLED = 0.01  # kinetic energy over the greatest external work
 _ARRESTED = "part of the structure fell onto a level that held it; nothing after that is modelled, so there is no index"
 
-_FLOWED = "hinges made a mechanism at load factor {:.4g}; analysis.history was followed beyond it, as the shape changed"
+_FLOWED = "hinges made a mechanism at load factor {:.4g}; it carried more only as its shape changed"
 
 
 class Progress(NamedTuple):
@@ -143,6 +144,7 @@ class _Judge:
         self._sees_snaps = not has_slack and not self._stepper.settings.history
         self._nodes = np.array(list(mesh.node_index.values()))
         self._at_rest = np.zeros((len(self._nodes), 3))  # where they last were
+        self._imposed = 0.0  # the settlement and free extension by then
         given = mesh.frame.analysis.max_displacement
         self._furthest = given or mesh.size * (1.0 if self._open_ended else _FALLEN)
         self._far = min(_FAR * mesh.size, self._furthest) if self._open_ended else self._furthest
@@ -184,10 +186,11 @@ class _Judge:
             self._snapping |= stepper.unstable and speed > (_PLASTIC_SNAP if recorder.damage else _SNAP)
             return None
         before, self._at_rest = self._at_rest, stepper.structure.committed.displacement[self._nodes]
-        jump = np.abs(self._at_rest - before).max() / stepper.mesh.size
+        imposed, self._imposed = self._imposed, imposed_movement(stepper.structure)
+        jump = (np.abs(self._at_rest - before).max() - abs(self._imposed - imposed)) / stepper.mesh.size
         snapped = self._snapping and not recorder.failures.rows and jump > (_PLASTIC_JUMP if recorder.damage else _JUMP)
         self._snapping = False
-        if snapped and (self._open_ended or recorder.damage):
+        if snapped and (self._open_ended or recorder.damage or jump > _FALLING):
             recorder.carried[-1] = np.nan  # it is carried only beyond the snap
             return Ending("peak", "the end of a snap-through", self._warning)
         if snapped and not self._warning:
@@ -203,6 +206,10 @@ class _Judge:
         if stepper.energies.kinetic > _UNSETTLED * work + stepper.noise:
             moving = "the structure was still moving when analysis.history ended; lengthen it to see whether it stands"
             return Ending("survived", "the last load", moving)
+        if not self._warning and (step := self._plateau(_FLAT)) is not None:
+            factor = self._recorder.rows["load_factor"][step]
+            if abs(stepper.control.now.factor) > (1 + _FLAT) * abs(factor):
+                self._warning = _FLOWED.format(factor)
         return Ending("survived", "the last load", self._warning)
 
     def _is_mechanism(self, moved: float) -> bool:
@@ -215,9 +222,28 @@ class _Judge:
             return False
         return self._rise(0.8 * moved) <= self._rise(moved) <= _MECHANISM  # the flattest part is behind it
 
+    def _mechanism_ending(self) -> Ending | None:
+        """What it took beyond its plateau is no strength. A history that asks for hardly more is followed on."""
+        factors, carried = np.abs(self._recorder.rows["load_factor"]), self._recorder.carried
+        plateau = factors[: (self._plateau(_MECHANISM) or len(factors)) + 1].max()
+        asked = max((abs(factor) for _, factor in self._stepper.settings.history or ()), default=np.inf)
+        if asked <= (1 + _MECHANISM) * factors[-1]:
+            self._warning = self._warning or _FLOWED.format(plateau)
+            return None
+        carried[:] = [factor if abs(factor) <= plateau else np.nan for factor in carried]
+        return Ending("peak", "a plastic mechanism", self._warning)
+
+    def _plateau(self, flat: float) -> int | None:
+        """The step at which the load rose least, of those in which most of the work was plastic, if it was `flat`."""
+        rows, steps = self._recorder.rows, len(self._moved)
+        flowing = np.flatnonzero(np.greater(rows["energy/plastic"], rows["energy/elastic"])[:steps]).tolist()
+        rises = {step: abs(self._rise(self._moved[step])) for step in flowing}
+        return min(rises, key=rises.__getitem__) if rises and min(rises.values()) <= flat else None
+
     def _rise(self, moved: float) -> float:
         """The share by which the load rose over the last fifth of this displacement."""
-        earlier, later = np.interp([0.8 * moved, moved], self._moved, np.abs(self._recorder.rows["load_factor"]))
+        factors = np.abs(self._recorder.rows["load_factor"][: len(self._moved)])
+        earlier, later = np.interp([0.8 * moved, moved], self._moved, factors)
         return float((later - earlier) / (earlier + 1e-30))
 
     def _fall_ending(self, status: str) -> Ending | None:
@@ -243,10 +269,8 @@ class _Judge:
             return Ending("peak", "the runaway after it", self._warning)
         if self._open_ended and state.rotation[:, 0].min() < _NEARLY_A_TURN:
             return Ending("survived", "the rotation limit", "no peak was found before a node had made a full turn")
-        if self._is_mechanism(moved):
-            if not self._stepper.settings.history:
-                return Ending("peak", "a plastic mechanism", self._warning)
-            self._warning = self._warning or _FLOWED.format(self._stepper.control.now.factor)
+        if self._is_mechanism(moved) and (mechanism := self._mechanism_ending()):
+            return mechanism
         if moved < self._far:
             return None
         if self._rise(moved) <= _FLAT:

@@ -86,7 +86,13 @@ def finished(summary):
 def run_many(seeds, workers=None):
     falsework.warm_up()
     with ProcessPoolExecutor(workers) as pool:
-        return list(pool.map(run_tower, seeds))
+        summaries = []
+        for summary in pool.map(run_tower, seeds):
+            summaries.append(summary)
+            if not finished(summary):
+                ending = summary["name"], summary["status"], summary["ended_by"]
+                print(*ending, f"{summary['energy_residual']:.2%}", flush=True)
+        return summaries
 
 
 def describe(summaries):
@@ -111,9 +117,6 @@ if __name__ == "__main__":
     parser.add_argument("--write", action="store_true", help="put the outcome in docs/validation.md")
     options = parser.parse_args()
     results = run_many(range(options.first, options.first + options.n), options.workers)
-    for result in results:
-        if not finished(result):
-            print(result["name"], result["status"], result["ended_by"], f"{result['energy_residual']:.2%}")
     print(describe(results))
     if options.write:
         rewrite("docs/validation.md", "towers", describe(results))

@@ -1,11 +1,14 @@
 """How far A2's peak and I_R move with a finer mesh and finer steps, or with a slower ramp.
 
-python -m validation.refinement
+python -m validation.refinement [--write]
 """
 
-import falsework
+import sys
 
-JACKS = (100, 200, 300, 400, 450, 500, 550, 600)
+import falsework
+from validation.pages import rewrite
+
+JACKS = range(100, 601, 50)
 CHANGES = {"refine = 2": {"analysis.refine": 2}, "ramp of 200 s": {"analysis.ramp_time": 200}}
 
 
@@ -23,7 +26,8 @@ def row(jack):
 
 
 if __name__ == "__main__":
-    print("| jacks, mm | peak, kN/m² | I_R |", *(f"{name}: peak | I_R |" for name in CHANGES))
-    print("|---" * 7 + "|")
-    for jack in JACKS:
-        print(row(jack), flush=True)
+    heads = " ".join(f"{name}: peak | I_R |" for name in CHANGES)
+    table = "\n".join([f"| jacks, mm | peak, kN/m² | I_R | {heads}", "|---" * 7 + "|", *map(row, JACKS)])
+    print(table)
+    if "--write" in sys.argv:
+        rewrite("docs/validation.md", "refinement", table)

@@ -1,6 +1,6 @@
 """Seeded random frames and towers, whose peaks must be their static limits.
 
-python -m validation.static_limits [-n 200] [--first 0]
+python -m validation.static_limits [-n 200] [--first 0] [--write]
 
 A limit comes from the arc-length path, which has no mass and no time. Where that path stops short, at a failure, a
 bifurcation or a play, the load is held instead: a slow prescribed history must stand 1 % under the peak, and fall
@@ -17,6 +17,7 @@ import numpy as np
 
 import falsework
 from validation.benchmarks.frames import CLAMPED, PINNED, frame
+from validation.pages import rewrite
 
 WITHIN = 0.01
 GRAVITY = 9.80665
@@ -199,6 +200,7 @@ if __name__ == "__main__":
     parser.add_argument("-n", type=int, default=200)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--workers", type=int)
+    parser.add_argument("--write", action="store_true", help="put the outcome in docs/validation.md")
     options = parser.parse_args()
     falsework.warm_up()
     results = []
@@ -208,4 +210,6 @@ if __name__ == "__main__":
             if row.fault:
                 print(f"seed {row.seed}, {row.label}, by {row.method}: {row.fault}", flush=True)
     print(describe(results))
+    if options.write:
+        rewrite("docs/validation.md", "limits", describe(results))
     raise SystemExit(any(row.fault for row in results))

@@ -102,7 +102,8 @@ def gather_actions(
     for settlement in frame.settlements:
         ground[actions.pattern_of(settlement), support_index[settlement.node]] += settlement.movement
 
-    lengths = np.linalg.norm(cut.points[cut.links[:, 1]] - cut.points[cut.links[:, 0]], axis=1)
+    chords = cut.points[cut.links[:, 1]] - cut.points[cut.links[:, 0]]
+    lengths = np.linalg.norm(chords, axis=1)
     inside: tuple[Action, ...] = (*frame.member_loads, *frame.temperatures)
     member_index = {member.id: index for index, member in enumerate(frame.members)}
     for pattern in sorted({_CONSTANT, *map(actions.pattern_of, inside)}):
@@ -111,6 +112,8 @@ def gather_actions(
         if pattern == _CONSTANT:
             shares[:, :, 2] -= weight[:, None] / 2
             span[:, 2] -= weight * lengths / 8
+        # A load along an element stays at its nodes: inside, it has no potential and makes a buckled post flutter.
+        span -= chords * ((span * chords).sum(axis=1) / lengths**2)[:, None]
         strain = np.zeros(len(frame.members))
         for row, size in zip(frame.temperatures, free_strain(frame), strict=True):
             strain[member_index[row.member]] += size * (actions.pattern_of(row) == pattern)

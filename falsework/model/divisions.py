@@ -55,7 +55,7 @@ def _chosen(member: Member, slenderness: float, loaded: float) -> int:
         return LOADED
     if member.role == "column":
         # A stocky column needs no node inside to buckle, only elements short enough for its hinges.
-        return USUAL if slenderness > 20 else 4 if slenderness > 10 or any(member.bow) else 2
+        return USUAL if slenderness > 10 else 4 if any(member.bow) else 2
     if member.role == "beam" and member.level and "rigid" not in member.ends and not any(member.bow):
         return LEDGER  # a ledger: little in compression, and bent most at its ends or its middle
     return USUAL

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from falsework.model.actions import BaseSettlement, Pour, Pressure, SideLoad, Weakened, Wind
 from falsework.model.frame import DOFS, Frame, Support
 from falsework.model.tower import Tower
@@ -19,6 +21,7 @@ def dropped_actions(model: Tower | Frame) -> Iterator[Doubt]:
         return
     supports = {support.node: support for support in model.supports}
     yield from _at_nodes(model, supports)
+    yield from _at_skew_supports(model, supports)
     yield from _on_members(model)
     yield from _settlements(model, supports)
     yield from _never_applied(model)
@@ -37,6 +40,28 @@ def _out_of_plane(frame: Frame, what: str, directions: list[str]) -> Iterator[Do
 
 def _in_plane(frame: Frame, directions: list[str]) -> list[str]:
     return [name for name in directions if not (frame.plane and name in OUT_OF_PLANE)]
+
+
+def _held_share(frame: Frame, support: Support, vector: Sequence[float]) -> float | None:
+    """The share of a vector that lies in the directions which a skew support holds; None for any other support."""
+    seen = np.array([1, not frame.plane, 1]) * vector
+    if not (support.fix_along and seen.any()):
+        return None
+    axes = [axis for axis, dof in zip(np.eye(3), DOFS, strict=False) if dof in support.fixed]
+    held = (np.array([*support.fix_along, *axes]) * [1, not frame.plane, 1]).T
+    return float(np.linalg.norm(held @ np.linalg.lstsq(held, seen)[0]) / np.linalg.norm(seen))
+
+
+def _at_skew_supports(frame: Frame, supports: dict[str, Support]) -> Iterator[Doubt]:
+    """A part that is lost is usual on a slope, so only a whole action is named."""
+    for load in frame.loads:
+        if load.node in supports and (_held_share(frame, supports[load.node], load.force) or 0) > 1 - _ROUNDING:
+            message = f"loads: the load on node '{load.node}' acts along a direction that its support fixes"
+            yield "held", f"{message}, so it goes straight into the support; check the node and fix_along"
+    for row in frame.settlements:
+        if (share := _held_share(frame, supports[row.node], row.movement)) is not None and share < _ACROSS:
+            message = f"settlements: the movement under node '{row.node}' lies across fix_along"
+            yield "free settlement", f"{message}, so it is dropped; check both directions"
 
 
 def _at_nodes(frame: Frame, supports: dict[str, Support]) -> Iterator[Doubt]:

@@ -52,7 +52,7 @@ def summarise(model: Model, recorder: Recorder, arrays: dict[str, Any], ending: 
     fell = ending.status in ("collapsed", "peak")
     if fell and not arrays["load_factor"].any():
         struck = any(event.at == 0 for event in stepper.mesh.frame.events) and stepper.control.in_event
-        why = "" if struck else "it cannot stand under its constant actions: "
+        why = "" if struck or not stepper.mesh.actions.has_constant else "it cannot stand under its constant actions: "
         warnings.append(why + "the structure collapsed before any of the leading action was applied")
     frame, step = stepper.mesh.frame, loaded_step(arrays, ending.status, peak_step(recorder))
     warnings += [*expansion_notes(model), *contact_warnings(frame, arrays, step, ending.status)]

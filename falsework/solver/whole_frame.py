@@ -52,6 +52,11 @@ class ElasticFrame:
                 f"{frame.name}: members.{slack}.tension_only: a first-order analysis cannot let a bar go slack; "
                 "leave out the bars that would, and remove the key from the others"
             )
+        if skew := next((support.node for support in frame.supports if support.fix_along), None):
+            raise InputError(
+                f"{frame.name}: supports: fix_along at node '{skew}': this analysis takes no skew support; "
+                "replace it by a stiff bar along that direction, to a fixed node"
+            )
         self.frame, self.mesh = frame, build_mesh(frame)
         self.actions = self.mesh.actions
         self._in_mesh = np.array([self.mesh.node_index[node.id] for node in frame.nodes])

@@ -3,6 +3,7 @@
 import pytest
 
 import falsework
+from falsework.solver.whole_frame import ElasticFrame
 
 NORMAL = (-1, 0, 2)
 
@@ -40,3 +41,15 @@ def test_the_node_follows_a_slope_that_moves():
 def test_a_direction_of_no_length_is_refused():
     with pytest.raises(ValueError, match="fix_along"):
         falsework.Support(node="roller", fix_along=[(0, 0, 0)])
+
+
+def test_an_action_that_a_skew_support_swallows_is_named():
+    held = beam(loads=[{"node": "roller", "force": NORMAL}, {"node": "load", "force": [0, 0, -1]}])
+    assert any("straight into the support" in warning for warning in falsework.analyse(held).summary["warnings"])
+    slid = falsework.load(held, {"settlements": [{"node": "roller", "movement": [2, 0, 1]}]})
+    assert any("across fix_along" in warning for warning in falsework.analyse(slid).summary["warnings"])
+
+
+def test_the_first_order_measures_refuse_a_skew_support():
+    with pytest.raises(falsework.InputError, match="fix_along at node 'roller'"):
+        ElasticFrame(beam(loads=[{"node": "load", "force": [0, 0, -1]}]))

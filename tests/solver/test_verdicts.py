@@ -221,3 +221,34 @@ def test_a_target_just_beyond_the_finest_step_is_not_tried_for_ever():
     peak = run(model)["peak_load_factor"]
     for beyond in (1.00203, 1.00206, 1.00209):
         assert run(model, max_load_factor=beyond * peak)["status"] == "peak"
+
+
+def test_a_post_under_its_own_spread_load_buckles_at_greenhills_load():
+    ends, along = {"foot": (0, 0, 0), "top": (0, 0, 3000)}, [{"member": "foot-top", "force": [0, 0, -1]}]
+    summary = run(frame(ends, {"foot-top": {}}, {"foot": CLAMPED}, {"E": E}, TUBE, member_loads=along), max_steps=300)
+    assert summary["peak_load_factor"] == pytest.approx(7.837 * EI / 3000**3, rel=0.01)
+
+
+def test_free_expansion_is_no_snap_through():
+    hot = [{"member": "foot-top", "change": 800, "constant": True}]
+    summary = run(pressed({"foot": (0, 0, 0), "top": (0, 0, 3000)}, {"foot": CLAMPED}, temperatures=hot))
+    assert summary["peak_load_factor"] == pytest.approx(np.pi**2 * EI / 6000**2, rel=0.02)
+
+
+def test_a_mechanisms_peak_is_its_plateau_and_a_load_beyond_it_draws_a_warning():
+    """Under a load from +w to −w, the largest moment of a simple beam is w L² / (36 √3)."""
+    ends, supports = {"a": (0, 0, 0), "b": (2000, 0, 0)}, {"a": [*PINNED, "rx"], "b": ["uy", "uz"]}
+    loads = [{"member": "a-b", "force": [0, 0, 1], "end_force": [0, 0, -1]}]
+    model = frame(ends, {"a-b": {}}, supports, STEEL, TUBE, member_loads=loads)
+    collapse = 36 * np.sqrt(3) * PLASTIC_MOMENT / 2000**2
+    assert run(model)["peak_load_factor"] == pytest.approx(collapse, rel=0.01)
+    assert any("mechanism" in warning for warning in run(model, max_load_factor=1.05 * collapse)["warnings"])
+    assert not run(model, max_load_factor=0.98 * collapse)["warnings"]
+
+
+def test_a_panel_whose_only_wire_is_slack_does_not_survive_by_hanging():
+    corners = {"a": (0, 0, 0), "b": (0, 0, 3000), "c": (3000, 0, 3000), "d": (3000, 0, 0)}
+    bars = {name: {"type": "bar"} for name in ("a-b", "b-c", "d-c")} | {"d-b": {"type": "bar", "tension_only": True}}
+    push = [{"node": "b", "force": [1000, 0, 0]}]
+    panel = frame(corners, bars, dict.fromkeys("ad", PINNED), STEEL, TUBE, loads=push, plane="xz")
+    assert run(panel, max_load_factor=1)["status"] == "peak"
