@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from falsework.expand.deck_grid import Array, Shares, Span, deck_grid, nearest
+from falsework.errors import InputError
+from falsework.expand.deck_grid import SHORTEST, Array, Shares, Span, deck_grid, nearest
 from falsework.expand.parts import Tables
 from falsework.model.deck import DeckBeams
 from falsework.model.frame import Dof, Member, Node, Support
@@ -43,6 +44,8 @@ class Grillage:
         self.whole = self.grid.shares()
         self.over = {leg: (x.legs[i], y.legs[j]) for leg, (i, j) in tower.geometry.grid.items()}
         self._along = None if tower.deck.primaries is None else "xy".index(tower.deck.primaries.along)
+        if self._along is not None:
+            self._require_carried(self._along)
         self.names = {
             (i, j): f"deck-{i + 1}-{j + 1}"
             for i in range(len(x.at))
@@ -54,6 +57,19 @@ class Grillage:
         self.places = self._places(contacts)
         self.areal_mass = tower.deck.thickness * tower.deck.density * TONNES_PER_MM3 / TONNES_PER_KG
         self.masses = max(self.areal_mass, _LEAST_MASS) * np.outer(x.widths_of(x.loaded), y.widths_of(y.loaded))
+
+    def _require_carried(self, axis: int) -> None:
+        """Refuse splices that let the primaries fold. They would hang on the sheet, as no real deck does."""
+        lines, splices = self.grid[axis], self._splices(axis)
+        joints = lines.at[sorted({0, *splices, len(lines.at) - 1})]
+        legs = lines.at[sorted({spot[axis] for spot in self.over.values()})]
+        at_legs = np.array([np.interp(legs, joints, unit) for unit in np.eye(len(joints))])
+        if splices and np.linalg.matrix_rank(at_legs) < len(joints):
+            raise InputError(
+                f"{self._tower.name}: deck.primaries.splices: the primaries would fold, since a splice carries no "
+                f"moment; each length must be carried at two places, by legs (at {', '.join(f'{at:g}' for at in legs)} "
+                f"mm) or by lengths that are so carried. A splice within {SHORTEST:g} mm of a leg lies on it"
+            )
 
     def _runs(self, axis: int, line: int) -> bool:
         """Whether beams run along `axis` on this line of the other axis."""

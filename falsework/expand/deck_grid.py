@@ -13,7 +13,7 @@ from falsework.model.tower import Tower
 Array = NDArray[np.float64]
 Span = tuple[float, float]
 
-_SHORTEST = 50.0  # mm: a nearer line joins its neighbour, since so short a beam would add nothing but stiffness
+SHORTEST = 50.0  # mm: a nearer line joins its neighbour, since so short a beam would add nothing but stiffness
 _GAUSS = np.array([-1.0, 1.0]) / np.sqrt(3)
 
 
@@ -96,7 +96,7 @@ def deck_grid(tower: Tower) -> DeckGrid:
 
 
 def _along_primaries(legs: list[float], edges: Span, primaries: Primaries, secondaries: Secondaries) -> Lines:
-    crossings = [*np.arange(edges[0], edges[1] - _SHORTEST, secondaries.spacing).tolist(), edges[1]]
+    crossings = [*np.arange(edges[0], edges[1] - SHORTEST, secondaries.spacing).tolist(), edges[1]]
     at = _joined(legs, [*primaries.splices, *crossings])
     return Lines(at, edges, nearest(at, legs), sorted(set(nearest(at, crossings))), False)
 
@@ -104,7 +104,7 @@ def _along_primaries(legs: list[float], edges: Span, primaries: Primaries, secon
 def _joined(lines: list[float], others: list[float]) -> Array:
     kept = list(lines)
     for place in others:
-        if min(abs(place - line) for line in kept) >= _SHORTEST:
+        if min(abs(place - line) for line in kept) >= SHORTEST:
             kept.append(place)
     return np.sort(kept)
 

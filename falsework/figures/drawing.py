@@ -104,6 +104,9 @@ def _draw_members(
         deck = np.array([places[node] for row in frame.members if row.role == "deck" for node in row.nodes])
         corners = [deck[(deck[:, :2] @ towards).argmax()] for towards in ((1, 1), (-1, 1), (-1, -1), (1, -1))]
         axes.fill(*(np.array(corners) @ view.T).T, color=DECK_COLOUR, alpha=0.15, linewidth=0)
+        if splices := [places[row.nodes[0]] for row in frame.members if row.role == "deck" and "splice" in row.ends]:
+            spots = np.array(splices) @ view.T
+            handles += axes.plot(*spots.T, "o", color=DECK_COLOUR, markerfacecolor="white", zorder=3, label="splice")
     held = [support.node for support in frame.supports if not support.bearing]
     if held:
         spots = np.array([places[node] for node in held]) @ view.T
