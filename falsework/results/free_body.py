@@ -1,10 +1,11 @@
 """The structure as a free body: what acts on it from outside, whether that balances, and whether it tips or slides."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from falsework.kernels.layout import Floats, Integers
+from falsework.kernels.layout import RIGID, Floats, Integers, Records
 from falsework.mesh.build import Mesh
 from falsework.mesh.pieces import piece_of
 from falsework.solver.stepper import Stepper
@@ -13,6 +14,7 @@ OVERTURNING, SLIDING = "overturning", "sliding"
 _TILTED, _FAR_TILTED = 0.01, 0.1  # rad; the second where it creeps, or a tie may yet take up its slack
 _SLID = 20.0  # mm
 _UNDER_WAY = 1e-4  # kinetic energy over external work
+_DRIVEN = 1e-4  # of the deck's load: the work in a mechanism that moves by at most 1
 
 
 class _Body(NamedTuple):
@@ -22,6 +24,51 @@ class _Body(NamedTuple):
     pivots: Integers
     slope_of: Floats  # turns the nodes' uz into the slope of their best plane
     tilted: float
+
+
+class _Lengths:
+    """A deck as rigid lengths, hinged at its splices, on heads that cannot pull.
+
+    Once such a chain turns, the fixings of a held deck gain a lever, and heads that hold a spliced one in plan
+    stretch it like a net. No real deck can count on either, so statics decides instead, on the unloaded shape.
+    """
+
+    def __init__(self, mesh: Mesh, body: _Body, axis: int, hinges: list[float]) -> None:
+        self._body, plan = body, mesh.points[:, [axis, 1 - axis]]
+        low, high = plan[body.nodes].min(axis=0), plan[body.nodes].max(axis=0)
+        joints = np.unique([low[0], *hinges, high[0]])
+        breadth = max(high[1] - low[1], 1.0)
+
+        def modes(nodes: Integers) -> tuple[Floats, Floats, Floats]:
+            """Each node's rise, and its slopes in x and y, as one joint rises or the whole deck tilts across."""
+            along, across = plan[nodes].T
+            rise, *slopes = np.zeros((3, len(nodes), len(joints) + 1))
+            rows, cell = np.arange(len(nodes)), np.clip(np.searchsorted(joints, along - 1e-6) - 1, 0, len(joints) - 2)
+            length = np.diff(joints)[cell]
+            rise[rows, cell + 1] = (along - joints[cell]) / length
+            rise[rows, cell] = 1 - rise[rows, cell + 1]
+            slopes[axis][rows, cell], slopes[axis][rows, cell + 1] = -1 / length, 1 / length
+            rise[:, -1], slopes[1 - axis][:, -1] = (across - low[1]) / breadth, 1 / breadth
+            return rise, slopes[0], slopes[1]
+
+        self._modes = modes(body.nodes)
+        seats = mesh.supports.records[body.pivots]
+        rise, in_x, in_y = modes(seats["nodes"][:, 0])
+        reach = seats["seat_reach"][:, None]
+        self._corners = np.stack([rise + reach * (a * in_x + b * in_y) for a in (-1, 1) for b in (-1, 1)], axis=1)
+
+    def give_way(self, loads: Floats, supports: Records) -> bool:
+        """Whether the loads do work in some motion that sinks into no seat."""
+        heads = supports[self._body.pivots]
+        if not (heads["idle"].any() or (heads["opening"] > 0).any()):
+            return False
+        from scipy.optimize import linprog  # slow to import
+
+        (rise, in_x, in_y), on_deck = self._modes, loads[self._body.nodes]
+        work = (on_deck[:, 2] @ rise + on_deck[:, 3] @ in_y - on_deck[:, 4] @ in_x) / (np.abs(on_deck[:, 2]).sum() or 1)
+        corners = self._corners[heads["idle"] == 0].reshape(-1, len(work))
+        worst = linprog(-work, A_ub=-corners, b_ub=np.zeros(len(corners)), bounds=(-1, 1))
+        return bool(worst.success and -worst.fun > _DRIVEN)
 
 
 class FreeBody:
@@ -40,6 +87,8 @@ class FreeBody:
         self._kinetic = (0.0, 0.0)
         is_deck = np.array([member.role == "deck" for member in mesh.frame.members])
         self._deck = np.unique(mesh.beams.records["nodes"][is_deck[mesh.beams.part]])
+        self._lengths = list(_held_or_spliced(mesh, self._bodies, self._deck))
+        self.hanging = False  # whether statics says that the deck cannot stand in this step
         self.deck_bend: list[float] = []  # the most by which its slope differs from place to place
 
     def record(self) -> dict[str, Any]:
@@ -48,6 +97,7 @@ class FreeBody:
         state, free = stepper.structure.committed, stepper.structure.free
         fixings = (state.force - stepper.load) * stepper.mesh.fixed
         self._outside = stepper.load * (free + stepper.mesh.fixed) + fixings
+        self.hanging = any(deck.give_way(self._outside, state.supports) for deck in self._lengths)
         self._kinetic = (self._kinetic[1], stepper.energies.kinetic)
         slopes = 2 * state.rotation[self._deck, 1:3]
         self.deck_bend.append(float(np.ptp(slopes, axis=0).max()) if len(slopes) else 0.0)
@@ -67,6 +117,8 @@ class FreeBody:
 
     def escape(self, damage: float) -> str | None:
         """`OVERTURNING` or `SLIDING`, once the structure has moved in that way and nothing can stop it."""
+        if self.hanging:
+            return OVERTURNING
         before, now = self._kinetic
         sliding = self._slides_away(damage)
         if now < before and self._stepper.control.in_event:
@@ -134,3 +186,31 @@ def _bodies(mesh: Mesh) -> list[_Body]:
         for resting in np.setdiff1d(upper[seats], lower[seats]):
             bodies.append(body(np.flatnonzero(piece == resting), np.flatnonzero(seats & (upper == resting))))
     return bodies
+
+
+def _held_or_spliced(mesh: Mesh, bodies: list[_Body], deck: Integers) -> Iterator[_Lengths]:
+    """The decks that rest on bearings alone, and that are fixed in plan or have splices."""
+    frame, supports = mesh.frame, mesh.supports.records
+    at = {node.id: node.at[:2] for node in frame.nodes}
+    beams = [member for member in frame.members if member.role == "deck"]
+    hinged = {name for name, joint in frame.joints.items() if joint.bend_y == "free"}
+    spliced = np.array([member.ends[0] in hinged for member in beams], bool)
+    ends = np.array([[at[node] for node in member.nodes] for member in beams]).reshape(-1, 2, 2)
+
+    def hinges(axis: int) -> list[float]:
+        """The places at which every beam that goes on along `axis` starts with a splice."""
+        first, last = ends[:, :, axis].T
+        low, high = np.minimum(first, last), np.maximum(first, last)
+        places = np.unique(first[spliced & (last > first)]).tolist()
+        return [place for place in places if (spliced & (first == place))[(low <= place) & (place < high)].all()]
+
+    has_law = (mesh.supports.first_state["laws"] != RIGID).any(axis=1)
+    sprung = supports["node"][has_law | (supports["plate_stiffness"] > 0) | supports["skew"].any(axis=(1, 2))]
+    for body in bodies:
+        nodes, fixed = body.nodes, mesh.fixed[body.nodes]
+        if np.isin(nodes, deck).all() and not (fixed[:, 2:].any() or np.isin(sprung, nodes).any()):
+            axis = int(bool(hinges(1)))
+            low, high = mesh.points[nodes, axis].min(), mesh.points[nodes, axis].max()
+            own = [place for place in hinges(axis) if low < place < high]
+            if (own or fixed.any()) and low < high and supports["seat_stiffness"][body.pivots].all():
+                yield _Lengths(mesh, body, axis, own)

@@ -180,6 +180,56 @@ def test_a_held_deck_is_held_in_plan_only():
     assert fixings[0] < -900 and fixings[2] == 0
 
 
+HELD = {"deck.restraint": "held", "actions.slab": {"type": "pressure", "pressure": 5e-4}}
+
+
+@pytest.mark.parametrize(("direction", "length", "breadth"), [("y", 1700, 2200), ("-y", 1700, 2200), ("x", 2200, 1700)])
+def test_its_fixings_do_not_keep_a_held_deck_from_blowing_over(direction, length, breadth):
+    wind = {"type": "wind", "pressure": 1e-3, "face": 2000, "direction": direction, "leading": True}
+    summary = run(HELD | {"actions.wind": wind, "loads.self_weight": True, "deck.density": 0}).summary
+    assert summary["ended_by"] == "overturning"
+    restoring = WEIGHT / 4 * (length / 2 + 75)
+    assert summary["peak_load_factor"] == pytest.approx(restoring / (2 * breadth * 1000), rel=0.025)
+
+
+@pytest.mark.parametrize("restraint", ["free", "held"])
+def test_a_loaded_overhang_tips_the_deck_about_the_edge_of_the_forkheads(restraint):
+    edge = {"type": "pressure", "pressure": 1e-3, "x": [2200, 3100], "leading": True}
+    deck = {"deck.restraint": restraint, "deck.overhang": [0, 900, 0, 0], "deck.density": 0}
+    summary = run(HELD | deck | {"actions.edge": edge, "loads.self_weight": True}).summary
+    assert summary["ended_by"] == "overturning"
+    assert summary["peak_load_factor"] == pytest.approx(0.5 * 3100 * (2275 - 1550) / (900 * 375), rel=0.025)
+
+
+def spliced(along):
+    bays = {"geometry.bays_x": BAYS_X, "geometry.bays_y": BAYS_Y}
+    turned = dict(zip(bays, (BAYS_Y, BAYS_X), strict=True)) if along == "y" else {}
+    return BEAMS[f"along {along}"] | turned | {"deck.primaries.splices": [1300], "loads.self_weight": True}
+
+
+@pytest.mark.parametrize(("along", "restraint"), [("x", "free"), ("y", "free"), ("x", "held")])
+def test_a_length_between_splices_tips_without_the_weight_of_the_rest(along, restraint):
+    edge = {"type": "pressure", "pressure": 1e-3, along: [2200, 2800], "leading": True}
+    overhang = [0, 600, 0, 0] if along == "x" else [0, 0, 0, 600]
+    changes = {"deck.restraint": restraint, "deck.overhang": overhang, "deck.density": 0, "actions.edge": edge}
+    summary = run(HELD | spliced(along) | changes).summary
+    own, next_length = 1500 * (2275 - 2050), 1300 * (650 + 75) / (1300 + 75) * (2275 - 1300)
+    assert summary["ended_by"] == "overturning"
+    assert summary["peak_load_factor"] == pytest.approx(0.5 * (own + next_length) / (600 * 225), rel=0.04)
+
+
+def test_a_deck_does_not_bridge_a_row_of_lost_legs_under_its_splices():
+    loss = {"type": "loss", "legs": ["X2Y1", "X2Y2"], "at_pressure": 5e-4}
+    summary = run(spliced("x") | {"actions.loss": loss}).summary
+    assert (summary["status"], summary["peak_pressure"]) == ("collapsed", pytest.approx(5e-4))
+
+
+def test_a_held_deck_stands_with_heads_lifted_while_its_load_lies_between_the_legs():
+    bay = {"type": "pressure", "pressure": 0.02, "x": [0, 1300], "leading": True}
+    result = run(ONCE | {"deck.restraint": "held", "deck.thickness": 60, "actions.bay": bay})
+    assert result.summary["status"] == "survived" and result.arrays["supports/opening"][-1, :12:2].max() > 5
+
+
 def test_a_tower_that_cannot_stand_under_its_constant_actions_says_so():
     summary = pushed("y", {"actions.push.force": 9000, "actions.push.leading": False}).summary
     assert (summary["status"], summary["peak_load_factor"]) == ("collapsed", 0)
