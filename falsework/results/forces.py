@@ -41,6 +41,7 @@ class ForceLog:
         self._carried = 0.0
         self._design: _Kept | None = None
         self._expected = np.full(self._mesh.part_count, np.inf)
+        stepper.control.land_at = self._next_landing(0.0)  # without constant actions, the first step already rises
 
     @property
     def at_limit(self) -> bool:

@@ -251,3 +251,10 @@ def test_it_resumes_and_reads_back(tmp_path):
     assert all(tally.resumed == tally.total for tally in tallies)
     np.testing.assert_array_equal(read.members["utilisation"], first.members["utilisation"])
     assert list(read.legs.index) == list(first["legs"])
+
+
+def test_forces_are_at_the_design_load_even_if_the_first_step_could_pass_it():
+    """Nothing constant comes first, and the tower could carry twenty times as much."""
+    assert assess(tower({"a": {"pressure": 0.5}})).legs["max"].sum() == pytest.approx(12_000, rel=1e-3)
+    forces = falsework.analyse(tower({}, {"loads.self_weight": False}), "limit").forces("design")
+    assert forces.reactions["Fz"].sum() == pytest.approx(24_000, rel=1e-3)
