@@ -137,3 +137,9 @@ def test_the_manuals_bridge_span_expands_with_all_its_concrete():
     poured = -total_force(combined_frame(Case(model, {"pour": 1.0}, "+x")), leading=True)[2]
     concrete = 18 * (9 * 0.25 + 2 * 0.45) * 2.5 * 9.80665
     assert poured / 1e3 == pytest.approx(concrete + (0.75 + 1.75) * 18 * 9)
+
+
+@pytest.mark.parametrize("system", ["A2", *SYSTEMS])
+@pytest.mark.parametrize("addition", ["couplers", "couplers-class-a", "peri-ubk", "peri-opening-spigot"])
+def test_every_addition_goes_over_every_system(system, addition):
+    assert tower(system, addition).to_frame().members
