@@ -34,6 +34,7 @@ class Case(NamedTuple):
     direction: str
     front: float = 1.0  # the share of the deck that a pour has covered, if it reaches so far
     material_factor: float = 1.0  # that its limit will be divided by
+    enough: float = 1.0  # the margin beyond which a run that need not find its limit stops
 
     @property
     def load_factor(self) -> float:

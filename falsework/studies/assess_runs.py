@@ -36,27 +36,27 @@ def execute(job: tuple[str, Case]) -> Data:
     return _JOBS[kind](case, combined_frame(case))
 
 
-def _statics(case: Case, frame: Frame) -> Data:
+def statics(case: Case, frame: Frame) -> Data:
+    """A rigid body's factors on the horizontal loads of the case's combined frame; None where it is held."""
     if not case.horizontal:
         return dict.fromkeys((OVERTURNING, SLIDING))
-    factors = rigid_stability(pushed_frame(case, frame), case.material_factor)._asdict()
+    pushed = frame if case.only_horizontal else pushed_frame(case, frame)
+    factors = rigid_stability(pushed, case.material_factor)._asdict()
     return {mode: factor if math.isfinite(factor) else None for mode, factor in factors.items()}
 
 
 def _to_limit(case: Case, frame: Frame, only_to_pass: bool = False) -> Data:
-    """Raise every load but self-weight to the first limit, or only as far as a pass needs."""
+    """Raise every load but self-weight to the first limit, or only as far as a margin of `case.enough` needs."""
     loaded = any(not load.constant for load in (*frame.loads, *frame.member_loads))
     pressed = total_force(frame, leading=True)
     # With nothing to raise, or only what a held deck takes itself, it is enough that the tower stands.
     bounded = not loaded or (case.tower.deck.restraint == "held" and not frame.member_loads and not pressed[2])
-    rigid = _statics(case, frame)
-    if bounded or only_to_pass:
-        result = analyse(_with_settings(frame, max_load_factor=case.material_factor), "limit")
-        limit = _limit(result, bool(frame.events))
-    elif case.only_horizontal:
-        result, limit = _push(frame, rigid)
+    rigid = statics(case, frame)
+    last = case.enough * case.material_factor if bounded or only_to_pass else None
+    if case.only_horizontal and not bounded:
+        result, limit = _push(frame, rigid, last)
     else:
-        result = analyse(frame, "limit")
+        result = analyse(_with_settings(frame, max_load_factor=last), "limit")
         limit = _limit(result, bool(frame.events))
     weight = total_force(frame, leading=False)
     totals = {"vertical_load": -float(pressed[2] + weight[2]), "horizontal_load": float(np.hypot(*pressed[:2]))}
@@ -65,17 +65,19 @@ def _to_limit(case: Case, frame: Frame, only_to_pass: bool = False) -> Data:
 
 def _pushed(case: Case, frame: Frame) -> Data:
     """Raise the horizontal loads alone."""
-    result, limit = _push(pushed_frame(case, frame), _statics(case, frame))
+    result, limit = _push(pushed_frame(case, frame), statics(case, frame))
     return _ending(result) | limit
 
 
-def _push(frame: Frame, rigid: Data) -> tuple[Result, Data]:
+def _push(frame: Frame, rigid: Data, last: float | None = None) -> tuple[Result, Data]:
     """No tower outlasts a rigid body, so the run stops just short of that, and is spared the slide or the fall."""
     bound, mode = min(((factor, mode) for mode, factor in rigid.items() if factor), default=(None, None))
-    last = bound and _SHORT_OF_RIGID * bound
+    to_bound = bound is not None and (last is None or _SHORT_OF_RIGID * bound <= last)
+    if bound and to_bound:
+        last = _SHORT_OF_RIGID * bound
     result = analyse(_with_settings(frame, max_load_factor=last), "limit")
     limit = _limit(result, False)
-    if result.summary["ended_by"] == "the last load":
+    if to_bound and result.summary["ended_by"] == "the last load":
         limit |= {"factor": last, "mode": mode}
     return result, limit
 

@@ -10,9 +10,9 @@ from falsework.model.actions import Pour
 from falsework.results.free_body import OVERTURNING, SLIDING
 from falsework.running.executor import Executor
 from falsework.running.identity import fingerprint
-from falsework.studies.assess_cases import DIRECTIONS, Case
+from falsework.studies.assess_cases import DIRECTIONS, Case, combined_frame
 from falsework.studies.assess_rules import Plan
-from falsework.studies.assess_runs import COLLAPSE, RESISTANCE, Data, execute
+from falsework.studies.assess_runs import COLLAPSE, RESISTANCE, Data, execute, statics
 
 AXES, DIAGONALS = list(DIRECTIONS)[:4], list(DIRECTIONS)[4:]
 STABILITY = (OVERTURNING, SLIDING)
@@ -20,6 +20,7 @@ GAVE_UP = ("solver_failed", "error")
 _COULD_GOVERN = 3.0  # times the margin: a rigid body's factor below this is checked by a run
 _ALL_LOADS = ("limit", "design")  # the runs in which they rise: to the first limit, or as far as a pass needs
 _TIE = 1e-4  # of directions that tie by symmetry, rounding should not choose
+_RIGID_TIE = 1e-9  # the same for statics, which has no solver's noise
 
 
 class Trial(NamedTuple):
@@ -57,10 +58,10 @@ class Runner:
         return {trial: self.done[trial] for trial in cases}
 
 
-def least(limits: Iterable[Limit]) -> Limit | None:
+def least(limits: Iterable[Limit], tie: float = _TIE) -> Limit | None:
     listed = list(limits)
     lowest = min((limit.factor for limit in listed), default=math.inf)
-    first = next((limit for limit in listed if limit.factor <= lowest * (1 + _TIE)), None)
+    first = next((limit for limit in listed if limit.factor <= lowest * (1 + tie)), None)
     return first and first._replace(factor=lowest)
 
 
@@ -72,7 +73,9 @@ class Trials:
         self.runs: dict[Trial, Data] = {}
         names = list(plan.combinations)
         turning = [name for name in names if self.case(Trial("limit", name, "+x")).turns]
-        self._run(Trial("limit", name, way) for name in names for way in (AXES if name in turning else AXES[:1]))
+        self._leads = {name: way for name in turning if (way := self._worst_by_statics(name))}
+        self._run(trial for name in names for trial in self._first_round(name, name in turning))
+        self._run(Trial("design", name, way) for name, lead in self._leads.items() for way in AXES if way != lead)
         self._run(trial for name in names for trial in self._second_round(name, name in turning))
         self._run(trial for name in names for trial in self._pushes(name))
 
@@ -93,7 +96,36 @@ class Trials:
         return front_text(self._pours(limit.trial.combination)[0], limit.trial.front)
 
     def _run(self, trials: Iterable[Trial]) -> None:
-        self.runs |= self._runner.run({trial._replace(jack=self._jack): self.case(trial) for trial in trials})
+        cases = {
+            trial._replace(jack=self._jack): self.case(trial)._replace(enough=self._enough(trial)) for trial in trials
+        }
+        self.runs |= self._runner.run(cases)
+
+    def _worst_by_statics(self, name: str) -> str | None:
+        """The way in which side loads alone first tip or slide a rigid body, if they are all that it has, and can.
+
+        Feet that lift and slip one by one are slow to follow, so only this direction is taken to its limit.
+        """
+        if not self._only_horizontal(name):
+            return None
+        limits = []
+        for trial in (Trial("limit", name, way) for way in DIRECTIONS):
+            case = self.case(trial)
+            found = statics(case, combined_frame(case))
+            limits += [Limit(factor, mode, None, trial) for mode, factor in found.items() if factor is not None]
+        worst = least(limits, _RIGID_TIE)
+        return worst and worst.trial.direction
+
+    def _enough(self, trial: Trial) -> float:
+        """Along an axis, a run goes as far as could lower the margin that the leading direction gave."""
+        if trial.kind != "design" or trial.direction not in AXES:
+            return 1.0
+        margin = least(self.limits(trial.combination))
+        return max(margin.factor, 1.0) if margin else 1.0
+
+    def _first_round(self, name: str, turns: bool) -> list[Trial]:
+        ways = [self._leads[name]] if name in self._leads else AXES if turns else AXES[:1]
+        return [Trial("limit", name, way) for way in ways]
 
     def _of(self, name: str, *kinds: str) -> dict[Trial, Data]:
         """The combination's runs of these kinds that finished."""
@@ -108,11 +140,16 @@ class Trials:
 
         The other diagonals give the corner legs their largest loads.
         """
-        limits = list(self.limits(name))
-        worst = [least(limit for limit in limits if axis in limit.trial.direction) for axis in "xy"]
+        limits, lead = list(self.limits(name)), self._leads.get(name)
+        known = limits + [limit for mode in STABILITY for limit in self._rigid(name, mode) if lead]
+        along = [limit for limit in known if limit.trial.direction in AXES]
+        worst = [least(limit for limit in along if axis in limit.trial.direction) for axis in "xy"]
         case = self.case(Trial("limit", name, "+x"))
-        if turns and worst[0] and worst[1]:
-            diagonal = worst[0].trial.direction + worst[1].trial.direction
+        if lead or (turns and worst[0] and worst[1]):
+            diagonal = "".join(
+                limit.trial.direction if limit else f"+{axis}" for limit, axis in zip(worst, "xy", strict=True)
+            )
+            diagonal = lead if lead and lead in DIAGONALS else diagonal
             yield Trial("limit", name, diagonal)
             yield from (Trial("design", name, way) for way in DIAGONALS if way != diagonal)
         if overall := least(limits):

@@ -258,3 +258,26 @@ def test_forces_are_at_the_design_load_even_if_the_first_step_could_pass_it():
     assert assess(tower({"a": {"pressure": 0.5}})).legs["max"].sum() == pytest.approx(12_000, rel=1e-3)
     forces = falsework.analyse(tower({}, {"loads.self_weight": False}), "limit").forces("design")
     assert forces.reactions["Fz"].sum() == pytest.approx(24_000, rel=1e-3)
+
+
+def test_side_loads_alone_are_taken_to_their_limit_only_in_the_worst_direction(pushed):
+    runs = pushed.runs.query("combination == 'empty'")
+    assert sorted(runs["direction"]) == sorted(DIRECTIONS)
+    assert runs.query("kind == 'limit'")["direction"].iloc[0] in ("+x", "-x")
+    assert (runs["kind"] == "limit").sum() == 2  # and one diagonal
+
+
+def test_a_weak_direction_that_statics_does_not_see_still_sets_the_margin():
+    """A rigid body would tip along x, but the braces along y give way sooner."""
+    weak = {"axial": {"stiffness": 3600, "strength": 500, "capacity": 50}}
+    changes = {
+        "actions.push": PUSH | {"force": 300},
+        "parts": {"brace-X?Y1-X?Y2-*": {"joints": {"hook": weak}}},
+        "joints.cuplok.bend_y": 1e3,
+        "joints.forkhead.bend": 1e3,
+    }
+    model = tower({"a": {"self_weight": 1, "push": 1}, "b": {"pressure": 0.01}}, changes, material_factor=1.1)
+    row = assess(model)["combinations"]["a"]
+    statics = 2 * 500 * 2000 / math.hypot(2000, 1000) * 1000 / HEIGHT / 300
+    assert (row["direction"][1:], row["governing"][:5]) == ("y", "brace")
+    assert 1.1 * row["margin"] == pytest.approx(statics, rel=0.07)
