@@ -69,7 +69,8 @@ def assess(
     if as_json:
         print_json(summary)
     else:
-        notices = [assumed_notice(summary["assumed_parts"]), *wording.rules_notice(summary)]
+        notices = [*wording.unchecked_notice(summary), assumed_notice(summary["assumed_parts"])]
+        notices += wording.rules_notice(summary)
         print(wording.verdict(summary), *wording.what_governs(summary), *filter(None, notices), "", sep="\n")
         print_table([list(wording.MARGIN_HEADINGS), *wording.margin_rows(summary)])
         print()

@@ -30,7 +30,13 @@ from falsework.studies.assessment import Assessment
 
 _KILONEWTON_METRE = 1e6
 _MOST_USED_SHOWN, _LOSSES_SHOWN = 3, 16
-_KINDS = {"column": "leg", "beam": "ledger", "cuplok": "ledger joint"}
+_KINDS = {
+    "column": "leg",
+    "beam": "ledger",
+    "cuplok": "ledger joint",
+    "top_jack": "jack joint",
+    "base_jack": "jack joint",
+}
 _MARGINS = (
     "Margin: the factor on all loads but self-weight at the first limit, divided by the material factor where that "
     "limit is strength. Overturning and sliding: the factor on the horizontal loads alone. These three must be "
@@ -50,6 +56,12 @@ _METHOD = (
 
 def _cell(value: float | None, form: str, scale: float = 1.0) -> str:
     return number(None if pd.isna(value) else value, form, scale)
+
+
+def _shortfall(assessment: Assessment) -> list[str]:
+    """It stands over every table of forces, since a page may be passed on alone."""
+    short = wording.short_of_design(assessment.summary)
+    return [f"These forces are {short}. Do not design from them."] if short else []
 
 
 def _loads(assessment: Assessment, plan: Plan) -> Section:
@@ -94,7 +106,7 @@ def _leg_loads(assessment: Assessment) -> Section:
     cells = [
         (
             str(leg),
-            *(f"{row[key] / KILONEWTON:.1f}" for key in ("max", "min", "shear")),
+            *(f"{row[key] / KILONEWTON:z.1f}" for key in ("max", "min", "shear")),
             _cell(row["bearing_pressure"], ".2f"),
         )
         for leg, row in legs.iterrows()
@@ -109,7 +121,7 @@ def _leg_loads(assessment: Assessment) -> Section:
             Grid(("Other support", "Vertical (kN)", "Horizontal (kN)"), rows, "What it is fixed to must take these.")
         )
     pictures = [Picture(caption, data_uri(figure)) for figure in figures.leg_load_plans(assessment)]
-    return Section("Leg loads", pictures=pictures, tables=tables)
+    return Section("Leg loads", pictures=pictures, tables=tables, warnings=_shortfall(assessment))
 
 
 def _utilisation(assessment: Assessment) -> Section:
@@ -122,7 +134,7 @@ def _utilisation(assessment: Assessment) -> Section:
     rows = [
         (
             *(_KINDS.get(row["type"], row["type"].replace("_", " ")), str(part)),
-            *(f"{row['N'] / KILONEWTON:.1f}", f"{row['V'] / KILONEWTON:.2f}", f"{row['M'] / _KILONEWTON_METRE:.2f}"),
+            *(f"{row['N'] / KILONEWTON:z.1f}", f"{row['V'] / KILONEWTON:.2f}", f"{row['M'] / _KILONEWTON_METRE:.2f}"),
             *(f"{row['utilisation']:.2f}", row["combination"], row["direction"]),
         )
         for _, own in parts.groupby("type", sort=False)
@@ -134,7 +146,10 @@ def _utilisation(assessment: Assessment) -> Section:
         "utilisation is well under 1, so the margin decides, not these figures."
     )
     headings = ("Kind", "Part", "N (kN)", "V (kN)", "M (kN·m)", "Utilisation", "Combination", "Towards")
-    note = "The most used of each kind. N, V and M are each the largest of any run; compression is negative."
+    note = (
+        "The most used of each kind. N, V and M are each the largest of any run; compression is negative. Levels "
+        "count from the top, so a column at L1 is a top jack. Ties and anchors count among the braces."
+    )
     caption = (
         "Utilisation in two elevations. Each line shows the most used of the members behind it, or of their joints."
     )
@@ -143,6 +158,7 @@ def _utilisation(assessment: Assessment) -> Section:
         text,
         pictures=[Picture(caption, data_uri(figures.draw_utilisation(assessment)))],
         tables=[Grid(headings, rows, note)],
+        warnings=_shortfall(assessment),
     )
 
 
@@ -151,6 +167,7 @@ def _robustness(assessment: Assessment) -> Section:
     if whole := summary["robustness"]:
         facts.append(("Unfactored loads of the combination", f"{whole['combination']}, towards {whole['direction']}"))
         facts.append(("Factor on them at collapse", wording.factor_text(whole["peak_load_factor"])))
+        facts.append(("That run was ended by", whole["ended_by"]))
         facts.append(("Robustness index I_R", number(whole["I_R"], ".3f")))
     text = (
         "The robustness index runs from 0, where the first damage brings the tower down, to 1, where it stands until "
@@ -271,6 +288,6 @@ def assessment_chapter(assessment: Assessment) -> Chapter:
         (),
         sections,
         summary["verdict"],
-        assumed_notice(summary["assumed_parts"]),
+        " ".join([*wording.unchecked_notice(summary), assumed_notice(summary["assumed_parts"])]).strip(),
         wording.NOT_A_CERTIFICATE,
     )

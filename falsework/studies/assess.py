@@ -1,5 +1,6 @@
 """Will a tower carry its design loads, by what margin, and what governs?"""
 
+import math
 import re
 from collections.abc import Iterable
 from pathlib import Path
@@ -20,6 +21,7 @@ from falsework.studies import assess_tables as tables
 from falsework.studies.assess_cases import Case, combined_frame
 from falsework.studies.assess_rules import Plan, design_plan
 from falsework.studies.assess_trials import GAVE_UP, Runner, Trial, Trials, described
+from falsework.studies.assess_wording import factor_text, overused
 from falsework.studies.assessment import KIND, Assessment, write_folder
 from falsework.studies.runs import check_model
 
@@ -119,6 +121,7 @@ def _summary(trials: Trials, runner: Runner, rows: dict[str, pd.DataFrame]) -> d
         "poured": trials.poured(worst),
         "factored_values": factored_values(plan.tower),
         "assumed_parts": assumed_parts(plan.tower),
+        "unchecked": list(plan.unchecked),
         "material_factor": plan.material_factor,
         "rules": plan.rules,
         "combinations": {name: trials.summary(name) for name in plan.combinations},
@@ -144,7 +147,7 @@ def _most_used(*envelopes: pd.DataFrame) -> dict[str, Any]:
 
 
 def _overused(used: dict[str, Any], verdict: str) -> list[str]:
-    over = [row["part"] for row in used.values() if row["utilisation"] > 1]
+    over = [row["part"] for row in overused(used)]
     if not (over and verdict == "pass"):
         return []
     return [
@@ -154,12 +157,17 @@ def _overused(used: dict[str, Any], verdict: str) -> list[str]:
 
 
 def _run_warnings(trials: Trials) -> list[str]:
-    """Those that differ only in their figures are given once."""
-    said: dict[str, tuple[str, dict[str, None]]] = {}
+    """Those that differ only in their figures are given once, from the run that went least far."""
+    said: dict[str, list[tuple[float, str, str]]] = {}
     for trial, run in trials.runs.items():
-        texts = list(run.get("warnings", ())) if trial.kind != "pushed" else []
+        texts = [(run.get("reached", 1.0), text) for text in run.get("warnings", ()) if trial.kind != "pushed"]
         if run.get("forces") and run["forces"]["load_factor"] < 1:
-            texts.append("the design load was not carried, so leg loads and forces are those at the most that was")
-        for text in texts:
-            said.setdefault(re.sub(r"\d[\d.]*|: .*", "", text), (text, {}))[1][trial.combination] = None
-    return [f"in {', '.join(names)}: {text}" for text, names in said.values()]
+            texts.append((1, "the design load was not carried, so leg loads and forces are those at the most that was"))
+        for reached, text in texts:
+            said.setdefault(re.sub(r"\d[\d.]*|: .*", "", text), []).append((reached, text, trial.combination))
+    warnings = []
+    for found in said.values():
+        reached, text, _ = min(found, key=lambda row: round(row[0], 3))
+        when = "" if math.isclose(reached, 1) else f", in a run to {factor_text(reached)} times the factored loads"
+        warnings.append(f"in {', '.join(dict.fromkeys(name for *_, name in found))}{when}: {text}")
+    return warnings

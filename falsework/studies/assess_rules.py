@@ -11,6 +11,7 @@ from falsework.model.actions import BaseSettlement, Gradual, Pour, Pressure, Sid
 from falsework.model.design import PRESSURE, SELF_WEIGHT, Design, Factors
 from falsework.model.grid import grid_lines
 from falsework.model.tower import Tower
+from falsework.model.units import GRAVITY, TONNES_PER_MM3
 from falsework.reading.files import Model, data_folder
 from falsework.studies.assess_cases import DIRECTIONS, SIZES, Case, combined_frame
 from falsework.studies.assess_statics import total_force
@@ -27,6 +28,7 @@ class Plan(NamedTuple):
     material_factor: float
     rules: dict[str, Any] | None
     warnings: list[str]
+    unchecked: tuple[str, ...] = ()  # in a few words each: what a reader could take the verdict to cover
 
 
 def design_plan(model: Model) -> Plan:
@@ -57,7 +59,8 @@ def design_plan(model: Model) -> Plan:
     _check_factors(plan)
     combinations = {name: {key: f for key, f in factors.items() if f} for name, factors in plan.combinations.items()}
     plan = plan._replace(combinations=combinations)
-    return plan._replace(warnings=list(_left_out(plan)))
+    unchecked = dict(_unchecked(plan))
+    return plan._replace(warnings=[*unchecked.values(), *_doubts(plan)], unchecked=tuple(unchecked))
 
 
 def _presets() -> dict[str, Preset]:
@@ -91,12 +94,38 @@ def _check_factors(plan: Plan) -> None:
         )
 
 
-def _left_out(plan: Plan) -> Iterator[str]:
+def _unchecked(plan: Plan) -> Iterator[tuple[str, str]]:
+    """Each in a few words, and as a warning."""
+    used = {name for factors in plan.combinations.values() for name in factors}
+    for name in plan.tower.actions:
+        if name not in used:
+            key = f"{'design' if name == PRESSURE else 'actions'}.{name}"
+            yield key, f"{key} is in no combination, so it was NOT applied"
+    tipping = (side for factors in plan.combinations.values() for side in _tipping_overhangs(plan.tower, factors))
+    if sides := " or ".join(dict.fromkeys(tipping)):
+        warning = (
+            f"concrete on the overhang towards {sides} alone would tip the deck, but a pressure covers the whole deck "
+            'at once, so that was NOT tried; pour the overhang last, or give the load as an action of type "pour"'
+        )
+        yield f"a pour that starts on the overhang towards {sides}, which would tip the deck", warning
+
+
+def _tipping_overhangs(tower: Tower, factors: Combination) -> Iterator[str]:
+    """The sides on which the pressures that cover the whole deck would outweigh it, from the overhang alone."""
+    deck, actions = tower.deck, ((tower.actions.get(name), factor) for name, factor in factors.items())
+    pressure = sum(row.pressure * f for row, f in actions if isinstance(row, Pressure) and not (row.x or row.y))
+    weight = min(factors.get(SELF_WEIGHT, 0.0), 1.0) * deck.thickness * deck.density * TONNES_PER_MM3 * GRAVITY
+    along_x, along_y = _deck_size(tower)
+    lengths = {"-x": along_x, "+x": along_x, "-y": along_y, "+y": along_y}
+    for (side, length), overhang in zip(lengths.items(), deck.overhangs, strict=True):
+        edge = overhang - deck.seat.reach  # from the deck's end to the line about which it turns
+        if pressure * overhang * (edge - overhang / 2) > max(weight * length * (length / 2 - edge), 0.0):
+            yield side
+
+
+def _doubts(plan: Plan) -> Iterator[str]:
     tower, faults = plan.tower, plan.tower.imperfections
     used = {name for factors in plan.combinations.values() for name in factors}
-    for name in tower.actions:
-        if name not in used:
-            yield f"{'design' if name == PRESSURE else 'actions'}.{name} is in no combination, so it was NOT applied"
     for name, factors in plan.combinations.items():
         if tower.loads.self_weight and SELF_WEIGHT not in factors:
             yield f"design.combinations.{name} names no self_weight, so the tower and its deck weigh nothing in it"

@@ -117,7 +117,8 @@ def _ending(result: Result) -> Data:
     """The frame's own warnings are left out: the user wrote a tower, and is given that tower's."""
     summary = result.summary
     warnings = summary["warnings"][len(model_warnings(result.model)) :]
-    return {"status": summary["status"], "ended_by": summary["ended_by"], "warnings": warnings}
+    reached = summary["peak_load_factor"] or summary["final_load_factor"]
+    return {"status": summary["status"], "ended_by": summary["ended_by"], "warnings": warnings, "reached": reached}
 
 
 def _limit(result: Result, has_events: bool) -> Data:

@@ -56,7 +56,7 @@ def leg_table(tower: Tower, runs: Mapping[Trial, Data]) -> pd.DataFrame:
     for node, found in rows.groupby("id", sort=False):
         legs[node] = {
             "max": found["Fz"].max(),
-            "min": found["Fz"].min(),
+            "min": found["Fz"].min() + 0.0,  # a lifted foot has -0.0
             "shear": found["shear"].max(),
             "bearing_pressure": found["bearing_pressure"].max(),
             "max_in": found["combination"][found["Fz"].idxmax()],

@@ -229,6 +229,9 @@ class Trials:
             **{mode: limit and limit.factor for mode, (limit, _) in stability.items()},
             **described(worst),
             "first_yield": margin and runs[margin.trial]["first_yield"],
+            "forces_at": min(
+                (min(run["forces"]["load_factor"], 1.0) for run in runs.values() if run["forces"]), default=None
+            ),
             "found_by": {mode: method for mode, (_, method) in stability.items()},
             "factors": dict(self.plan.combinations[name]),
             **{

@@ -25,9 +25,27 @@ def verdict(summary: Summary) -> str:
         return f"UNKNOWN: the solver gave up in {len(summary['failed'])} of the runs of {name}.{rest}"
     if summary["verdict"] == "fail":
         return f"FAIL: {name} does not carry its design loads. The margin is {margin}, and 1.00 is needed."
-    return f"PASS: {name} carries its design loads" + (
-        "." if summary["margin"] is None else f", with a margin of {margin}."
-    )
+    passed = f"PASS: {name} carries its design loads" + f", with a margin of {margin}" * (summary["margin"] is not None)
+    if over := overused(summary["utilisation"]):
+        use = math.ceil(over[0]["utilisation"] * 100) / 100
+        return f"{passed}, BUT only by shedding load from {over[0]['part']}, whose utilisation is {use:.2f}."
+    return f"{passed}."
+
+
+def overused(utilisation: Summary) -> list[Summary]:
+    """The most used part of each kind that is over 1, with the worst first."""
+    return sorted((row for row in utilisation.values() if row["utilisation"] > 1), key=lambda row: -row["utilisation"])
+
+
+def unchecked_notice(summary: Summary) -> list[str]:
+    return [f"NOT checked: {listed(summary['unchecked'], '; ')}."] if summary["unchecked"] else []
+
+
+def short_of_design(summary: Summary) -> str:
+    """What the forces stand for, if a run did not carry its design load; otherwise empty."""
+    shares = {name: row["forces_at"] for name, row in summary["combinations"].items() if row["forces_at"] is not None}
+    short = [f"{math.floor(100 * share)} % of '{name}'" for name, share in shares.items() if share < 1]
+    return f"NOT at the design loads: the tower carried as little as {listed(short)}" if short else ""
 
 
 def what_governs(summary: Summary) -> list[str]:
@@ -63,7 +81,7 @@ def rules_notice(summary: Summary) -> list[str]:
 
 def facts(summary: Summary) -> list[tuple[str, str]]:
     """A label and a value for each figure under the factored loads, and for each extra that was asked for."""
-    rows = []
+    rows = [("These forces are", short)] if (short := short_of_design(summary)) else []
     if legs := summary["legs"]:
         for label, key, pick in (
             ("Largest leg load", "max", max),
@@ -71,7 +89,7 @@ def facts(summary: Summary) -> list[tuple[str, str]]:
             ("Largest foot shear", "shear", max),
         ):
             leg = pick(legs, key=lambda name: round(legs[name][key]))
-            rows.append((label, f"{legs[leg][key] / 1e3:.1f} kN at {leg}"))
+            rows.append((label, f"{legs[leg][key] / 1e3:z.1f} kN at {leg}"))
     if summary["utilisation"]:
         most = max(summary["utilisation"].values(), key=lambda row: row["utilisation"])
         rows.append(("Largest utilisation", f"{most['utilisation']:.2f} in {most['part']}"))
@@ -87,9 +105,9 @@ def facts(summary: Summary) -> list[tuple[str, str]]:
     return rows
 
 
-def listed(names: list[str]) -> str:
+def listed(names: list[str], between: str = ", ") -> str:
     more = len(names) - _NAMES_SHOWN
-    return ", ".join(names[:_NAMES_SHOWN]) + f" and {more} more" * (more > 0)
+    return between.join(names[:_NAMES_SHOWN]) + f" and {more} more" * (more > 0)
 
 
 def losses_text(losses: Summary) -> str:

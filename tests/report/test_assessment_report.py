@@ -1,6 +1,7 @@
 """The report that a checker signs, and what any report puts beside its verdict."""
 
 import re
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 import falsework
 from falsework.figures.arrangement import draw_arrangement
 from falsework.figures.plan import plot_on_plan
+from falsework.report.assessment_chapter import assessment_chapter
 from falsework.report.chapters import _fell_short
 from falsework.report.parts_list import parts_list
 
@@ -25,6 +27,24 @@ def test_it_reads_in_a_checkers_order(assessment_report):
         assert text in first_page
     assert f"<td>X2Y1</td><td>{assessment['legs']['X2Y1']['max'] / 1e3:.1f}</td>" in page
     assert '<img src="x.png">' not in page
+
+
+def test_what_qualifies_a_pass_stands_beside_it(assessment_report):
+    assessment = assessment_report[0]
+    assert "BUT" not in assessment_chapter(assessment).verdict
+    changes = {"utilisation": {"column": {"part": "column-X1Y1-L1", "utilisation": 1.001}}, "unchecked": ["actions.w"]}
+    chapter = assessment_chapter(replace(assessment, summary=assessment.summary | changes))
+    assert chapter.verdict.endswith("BUT only by shedding load from column-X1Y1-L1, whose utilisation is 1.01.")
+    assert chapter.caution.startswith("NOT checked: actions.w. This rests on ASSUMED")
+    assert chapter.verdict in next(row.text for row in chapter.sections if row.heading == "Sign-off")
+
+
+def test_every_table_of_forces_says_if_they_are_short_of_the_design_load(assessment_report):
+    assessment = assessment_report[0]
+    rows = {name: row | {"forces_at": 0.384} for name, row in assessment["combinations"].items()}
+    chapter = assessment_chapter(replace(assessment, summary=assessment.summary | {"combinations": rows}))
+    marked = [row.heading for row in chapter.sections if "as little as 38 %" in str([row.warnings, row.facts])]
+    assert marked == ["Key figures", "Leg loads", "Utilisation"]
 
 
 def test_the_parts_list_counts_standards_from_spigot_to_spigot():

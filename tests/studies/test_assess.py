@@ -8,6 +8,7 @@ import pytest
 
 import falsework
 from falsework import Tower
+from falsework.studies import assess_wording as wording
 from falsework.studies.assess_cases import DIRECTIONS, Case, combined_frame, pushed_frame
 from falsework.studies.assess_rules import design_plan
 from falsework.studies.assess_statics import rigid_stability
@@ -281,3 +282,30 @@ def test_a_weak_direction_that_statics_does_not_see_still_sets_the_margin():
     statics = 2 * 500 * 2000 / math.hypot(2000, 1000) * 1000 / HEIGHT / 300
     assert (row["direction"][1:], row["governing"][:5]) == ("y", "brace")
     assert 1.1 * row["margin"] == pytest.approx(statics, rel=0.07)
+
+
+def test_forces_short_of_the_design_load_say_so(pushed):
+    rows = pushed["combinations"]
+    assert (rows["full"]["forces_at"], rows["empty"]["forces_at"]) == (1, pytest.approx(pushed.margin, rel=2e-3))
+    facts = dict(wording.facts(pushed.summary))
+    assert facts["These forces are"].endswith(f"as little as {math.floor(100 * pushed.margin)} % of 'empty'")
+    assert facts["Least leg load"].startswith("0.0 kN")
+
+
+def test_a_warning_from_beyond_the_design_load_says_how_far_beyond():
+    found = assess(tower({"a": {"self_weight": 1, "pressure": 1}}, {"deck.thickness": 100}))
+    (bent,) = (text for text in found["warnings"] if "the deck bends" in text)
+    assert float(bent.removeprefix("in a, in a run to ").split()[0]) == pytest.approx(found.margin, rel=0.01)
+
+
+@pytest.mark.parametrize(("share", "tips"), [(0.97, False), (1.03, True)])
+def test_an_overhang_that_would_tip_the_deck_is_named_as_unchecked(share, tips):
+    """The deck turns about the edge of its forkheads, 75 mm outside the legs."""
+    pressure = DECK * 2600 / 2000 * (1300 - 525) / (1200 * 600 * 225)
+    model = tower(
+        {"a": {"self_weight": 1.35, "pressure": 1.5}},
+        {"deck.overhang": [0, 0, 0, 600], "actions.push": PUSH},
+        pressure=share * pressure / 1.5,
+    )
+    overhang = "a pour that starts on the overhang towards +y, which would tip the deck"
+    assert design_plan(model).unchecked == ("actions.push", *[overhang] * tips)
