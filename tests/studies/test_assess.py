@@ -8,6 +8,7 @@ import pytest
 
 import falsework
 from falsework import Tower
+from falsework.studies import assess_wording as wording
 from falsework.studies.assess_cases import DIRECTIONS, Case, combined_frame, pushed_frame
 from falsework.studies.assess_rules import design_plan
 from falsework.studies.assess_statics import rigid_stability
@@ -251,3 +252,60 @@ def test_it_resumes_and_reads_back(tmp_path):
     assert all(tally.resumed == tally.total for tally in tallies)
     np.testing.assert_array_equal(read.members["utilisation"], first.members["utilisation"])
     assert list(read.legs.index) == list(first["legs"])
+
+
+def test_forces_are_at_the_design_load_even_if_the_first_step_could_pass_it():
+    """Nothing constant comes first, and the tower could carry twenty times as much."""
+    assert assess(tower({"a": {"pressure": 0.5}})).legs["max"].sum() == pytest.approx(12_000, rel=1e-3)
+    forces = falsework.analyse(tower({}, {"loads.self_weight": False}), "limit").forces("design")
+    assert forces.reactions["Fz"].sum() == pytest.approx(24_000, rel=1e-3)
+
+
+def test_side_loads_alone_are_taken_to_their_limit_only_in_the_worst_direction(pushed):
+    runs = pushed.runs.query("combination == 'empty'")
+    assert sorted(runs["direction"]) == sorted(DIRECTIONS)
+    assert runs.query("kind == 'limit'")["direction"].iloc[0] in ("+x", "-x")
+    assert (runs["kind"] == "limit").sum() == 2  # and one diagonal
+
+
+def test_a_weak_direction_that_statics_does_not_see_still_sets_the_margin():
+    """A rigid body would tip along x, but the braces along y give way sooner."""
+    weak = {"axial": {"stiffness": 3600, "strength": 500, "capacity": 50}}
+    changes = {
+        "actions.push": PUSH | {"force": 300},
+        "parts": {"brace-X?Y1-X?Y2-*": {"joints": {"hook": weak}}},
+        "joints.cuplok.bend_y": 1e3,
+        "joints.forkhead.bend": 1e3,
+    }
+    model = tower({"a": {"self_weight": 1, "push": 1}, "b": {"pressure": 0.01}}, changes, material_factor=1.1)
+    row = assess(model)["combinations"]["a"]
+    statics = 2 * 500 * 2000 / math.hypot(2000, 1000) * 1000 / HEIGHT / 300
+    assert (row["direction"][1:], row["governing"][:5]) == ("y", "brace")
+    assert 1.1 * row["margin"] == pytest.approx(statics, rel=0.07)
+
+
+def test_forces_short_of_the_design_load_say_so(pushed):
+    rows = pushed["combinations"]
+    assert (rows["full"]["forces_at"], rows["empty"]["forces_at"]) == (1, pytest.approx(pushed.margin, rel=2e-3))
+    facts = dict(wording.facts(pushed.summary))
+    assert facts["These forces are"].endswith(f"as little as {math.floor(100 * pushed.margin)} % of 'empty'")
+    assert facts["Least leg load"].startswith("0.0 kN")
+
+
+def test_a_warning_from_beyond_the_design_load_says_how_far_beyond():
+    found = assess(tower({"a": {"self_weight": 1, "pressure": 1}}, {"deck.thickness": 100}))
+    (bent,) = (text for text in found["warnings"] if "the deck bends" in text)
+    assert float(bent.removeprefix("in a, in a run to ").split()[0]) == pytest.approx(found.margin, rel=0.01)
+
+
+@pytest.mark.parametrize(("share", "tips"), [(0.97, False), (1.03, True)])
+def test_an_overhang_that_would_tip_the_deck_is_named_as_unchecked(share, tips):
+    """The deck turns about the edge of its forkheads, 75 mm outside the legs."""
+    pressure = DECK * 2600 / 2000 * (1300 - 525) / (1200 * 600 * 225)
+    model = tower(
+        {"a": {"self_weight": 1.35, "pressure": 1.5}},
+        {"deck.overhang": [0, 0, 0, 600], "actions.push": PUSH},
+        pressure=share * pressure / 1.5,
+    )
+    overhang = "a pour that starts on the overhang towards +y, which would tip the deck"
+    assert design_plan(model).unchecked == ("actions.push", *[overhang] * tips)
