@@ -227,7 +227,7 @@ class _Judge:
         factors, carried = np.abs(self._recorder.rows["load_factor"]), self._recorder.carried
         plateau = factors[: (self._plateau(_MECHANISM) or len(factors)) + 1].max()
         asked = max((abs(factor) for _, factor in self._stepper.settings.history or ()), default=np.inf)
-        if asked <= (1 + _MECHANISM) * factors[-1]:
+        if asked <= (1 + _MECHANISM) * factors.max() and not self._snapping:
             self._warning = self._warning or _FLOWED.format(plateau)
             return None
         carried[:] = [factor if abs(factor) <= plateau else np.nan for factor in carried]

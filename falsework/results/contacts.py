@@ -11,7 +11,7 @@ from falsework.model.grid import base_name
 from falsework.model.tower import Tower
 
 EQUILIBRIUM_LIMIT = 1e-3
-_LIFTED, _SLID = 1.0, 5.0  # mm
+_LIFTED, _FAR_LIFTED, _SLID = 1.0, 30.0, 5.0  # mm
 _DECK_FRICTION = 0.5  # steel on timber, as under the feet
 _NAMES_SHOWN = 6
 
@@ -57,6 +57,11 @@ def contact_warnings(frame: Frame, arrays: dict[str, Any], step: int | None, sta
     if status == "survived" and opening.max() > _LIFTED:
         yield f"it stands with these clear of what they bear on, by up to {opening.max():.3g} mm: " + _listed(
             frame, opening > _LIFTED
+        )
+    if status != "survived" and opening.max() > _FAR_LIFTED:
+        yield (
+            f"the peak is reached only with these up to {opening.max():.3g} mm clear of what they bear on, so the "
+            f"structure is out of use at a lower load: {_listed(frame, opening > _FAR_LIFTED)}"
         )
     if status == "survived" and slip.max() > _SLID:
         yield f"these have moved by up to {slip.max():.3g} mm; check that they are still on their sole plates: " + (

@@ -9,6 +9,7 @@ from falsework.kernels.layout import RIGID, Floats, Integers, Records
 from falsework.mesh.build import Mesh
 from falsework.mesh.pieces import piece_of
 from falsework.solver.stepper import Stepper
+from falsework.solver.structure import State
 
 OVERTURNING, SLIDING = "overturning", "sliding"
 _TILTED, _FAR_TILTED = 0.01, 0.1  # rad; the second where it creeps, or a tie may yet take up its slack
@@ -95,8 +96,7 @@ class FreeBody:
         """This step's row of the supports' datasets, and how far the whole is out of equilibrium."""
         stepper = self._stepper
         state, free = stepper.structure.committed, stepper.structure.free
-        fixings = (state.force - stepper.load) * stepper.mesh.fixed
-        self._outside = stepper.load * (free + stepper.mesh.fixed) + fixings
+        fixings, self._outside = self._fixings_and_outside(stepper.load, state)
         self.hanging = any(deck.give_way(self._outside, state.supports) for deck in self._lengths)
         self._kinetic = (self._kinetic[1], stepper.energies.kinetic)
         slopes = 2 * state.rotation[self._deck, 1:3]
@@ -114,6 +114,15 @@ class FreeBody:
             "supports/opening": state.supports["opening"].astype(np.float32),
             "supports/slip": state.supports["slip"][:, :2].astype(np.float32),
         }
+
+    def _fixings_and_outside(self, load: Floats, state: State) -> tuple[Floats, Floats]:
+        fixed = self._stepper.mesh.fixed
+        fixings = (state.force - load) * fixed
+        return fixings, load * (self._stepper.structure.free + fixed) + fixings
+
+    def would_hang(self, load: Floats, state: State) -> bool:
+        """`hanging`, for a step that has not been taken."""
+        return any(deck.give_way(self._fixings_and_outside(load, state)[1], state.supports) for deck in self._lengths)
 
     def escape(self, damage: float) -> str | None:
         """`OVERTURNING` or `SLIDING`, once the structure has moved in that way and nothing can stop it."""

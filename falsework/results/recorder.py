@@ -34,6 +34,7 @@ class Recorder:
         self.shapes = Shapes(mesh)
         self.range = RangeWatch(mesh)
         self.body = FreeBody(stepper)
+        stepper.is_beyond = self.body.would_hang
         self.rows: dict[str, list[Any]] = defaultdict(list)
         self._spool = Spool()
         self.first_yield: list[float] = []  # the share of it that the worst element has reached
@@ -95,6 +96,8 @@ class Recorder:
             **{f"levels/{name}": values[1:] for name, values in by_level.items()},
             **{f"levels/{name}": values for name, values in demands.items()},
         }
+        if self.body.hanging and stepper.steps:
+            self.carried[-1] = np.nan
         self._spool.append({path: row.pop(path) for path in list(row) if path.startswith(("parts/", "supports/"))})
         for path, value in row.items():
             self.rows[path].append(value)

@@ -100,7 +100,7 @@ def _loads(model: Model, recorder: Recorder, arrays: dict[str, Any], ending: End
         "peak_load_factor": recorder.carried[step],
         "peak_pressure": arrays["pressure"][step] * share,
         "peak_total_load": arrays["total_load"][step] * share,
-        "peak_leg_load": legs.max() if len(legs) else math.nan,
+        "peak_leg_load": legs.max() if len(legs) and arrays["time"][-1] >= 0 else math.nan,
         "concrete_depth": math.nan,
     }
     if isinstance(model, Tower):

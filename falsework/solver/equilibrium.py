@@ -151,7 +151,7 @@ class Equilibrium:
         work = float(np.vdot(load_before + load, increment) + settling) / 2 + inner_work(self.structure)
         energy = _internal_work(new)
         imbalance = abs(work - (energy - self._energy)) / max(energy, self._most_energy, self.least_energy)
-        lag = self._softening.excess_work(old, new) / (abs(work) + 1e-6 * max(energy, self.least_energy))
+        lag = self._softening.lag(old, new, abs(work) + 1e-6 * max(energy, self.least_energy))
         return Step(level, increment, self.work + work, imbalance, lag)
 
     def commit(self, step: Step) -> None:

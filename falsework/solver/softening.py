@@ -17,19 +17,28 @@ class Softening:
         self._softens = np.zeros(len(mesh.curves) + 1, bool)
         self._softens[:RIGID] = [list(curve.strength) != sorted(curve.strength) for curve in mesh.curves]
 
-    def excess_work(self, old: State, new: State) -> float:
-        """The work that springs did in a step with strength that they had lost by its end."""
+    def lag(self, old: State, new: State, step_work: float) -> float:
+        """The share of the load that springs carried in a step with strength that they had lost by its end.
+
+        By virtual work it is their work with that strength, over the step's. That understates a spring which softens
+        only late in the step, so such a one counts by its share of the elastic energy.
+        """
         if not self._softens.any():
             return 0.0
-        work = 0.0
-        for laws, before, after in (
-            (self._bar_laws, old.bars["travel"], new.bars["travel"]),
-            (old.beams["laws"], old.beams["joint_travel"], new.beams["joint_travel"]),
-            (old.supports["laws"], old.supports["travel"], new.supports["travel"]),
+        work = stored = 0.0
+        for laws, before, after, elastic in (
+            (self._bar_laws, old.bars["travel"], new.bars["travel"], new.bars["elastic"]),
+            (old.beams["laws"], old.beams["joint_travel"], new.beams["joint_travel"], new.beams["elastic"]),
+            (old.supports["laws"], old.supports["travel"], new.supports["travel"], new.supports["elastic"]),
         ):
-            flowed = (after > before) & self._softens[laws]
-            for law, start, end in zip(laws[flowed], before[flowed], after[flowed], strict=True):
+            flowed = np.nonzero((after > before) & self._softens[laws])
+            for law, start, end, held in zip(
+                laws[flowed], before[flowed], after[flowed], elastic[flowed[0]], strict=True
+            ):
                 _, travel, strength, *_ = self._curves[law]
                 passed = np.interp([start, *(x for x in travel if start < x < end), end], travel, strength)
-                work += float(np.maximum(-np.diff(passed), 0.0).sum()) * (end - start)
-        return work
+                lost = float(np.maximum(-np.diff(passed), 0.0).sum())
+                work += lost * (end - start)
+                if lost and start <= travel[int(np.argmax(strength))]:
+                    stored += lost / passed.max() * held
+        return max(work / step_work, stored / new.report("elastic").sum() if stored else 0.0)

@@ -24,6 +24,7 @@ from falsework.solver.softening import Softening
 from falsework.solver.structure import Structure
 
 _SLIDING_DAMPING = 100.0  # 1/s
+_MOST_CONSTANT = 10.0  # times the leading action
 _DISTURBANCE = 1e-6  # of the largest force: lets a perfect structure leave an unstable path
 # A static step keeps the inertia of a very slow one, and a trace of stiffness against spinning. A part that is free
 # to move and has no load, such as a pinned member about its own axis, then stays where it is.
@@ -146,10 +147,17 @@ class Motion:
         self._resistances.measure(structure.trial, self.mesh.actions.amplitudes(loading.constant, loading.factor))
         if energies.plastic > 0:
             self._gauge.measure(structure.trial)
-            if static and (excess := self._softening.excess_work(structure.committed, structure.trial)):
-                lag = excess / (abs(energies.external_work - before.external_work) + 1e-6 * energy + noise)
+            if static:
+                work = abs(energies.external_work - before.external_work) + 1e-6 * energy + noise
+                if lag := self._softening.lag(structure.committed, structure.trial, work):
+                    lag *= self._whole_over_leading(load, loading)
         found = (load, mass, increment, velocity, inertia_force, energies, noise, lag)
         return Step(seconds, loading, static, *found, structure.trial.report("usage"), iterations)
+
+    def _whole_over_leading(self, load: Floats, loading: Loading) -> float:
+        """An error in the whole load weighs this much more in the load factor."""
+        leading = self._size_of(self.nodal_load(loading._replace(constant=0.0)))
+        return float(np.clip(self._size_of(load) / leading, 1.0, _MOST_CONSTANT)) if leading else 1.0
 
     def _damping_now(self) -> float:
         """Feet that slide and lift hammer on a rigid ground, and would walk a tower away that friction holds.

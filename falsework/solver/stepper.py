@@ -47,6 +47,8 @@ class Stepper:
         The member or node with which part of the load fell away; the load then rises no further.
     watch
         From the committed and the trial state, the share of the step after which a column fails; 1 if none does.
+    is_beyond
+        From the load and the trial state, whether the run would end there. Static steps close in on that load.
     """
 
     def __init__(self, mesh: Mesh) -> None:
@@ -64,6 +66,7 @@ class Stepper:
         self.lost: str | None = None
         self.noise = 0.0  # an energy that is only rounding
         self.watch: Callable[[State, State], float] | None = None
+        self.is_beyond: Callable[[Floats, State], bool] | None = None
         self._slowing = self._yielding = False  # in the last step
         self._wait = self._waited = 0  # steps until the next try at rest, and before the last
         self._doubts_rest = False  # whether the last try failed for some cause other than instability
@@ -142,6 +145,8 @@ class Stepper:
                 size.cut(seconds)
             elif (room := size.room(self.energies, step)) < ENOUGH_ROOM:
                 size.shorten(seconds, max(0.9 * room, 0.05))
+            elif not last_try and self.is_beyond and self.is_beyond(step.load, self.structure.trial):
+                size.shorten(seconds, 0.4)
             elif (share := self._share_to_take(step)) < 1:
                 size.aim(seconds, share)
                 if control.is_rising and size.seconds > 0.01 * finest and not self._breaks_at_once(step):

@@ -212,10 +212,11 @@ def test_a_length_between_splices_tips_without_the_weight_of_the_rest(along, res
     edge = {"type": "pressure", "pressure": 1e-3, along: [2200, 2800], "leading": True}
     overhang = [0, 600, 0, 0] if along == "x" else [0, 0, 0, 600]
     changes = {"deck.restraint": restraint, "deck.overhang": overhang, "deck.density": 0, "actions.edge": edge}
+    changes["deck.secondaries.spacing"] = 100  # the sums below take the load as spread along the primaries
     summary = run(HELD | spliced(along) | changes).summary
     own, next_length = 1500 * (2275 - 2050), 1300 * (650 + 75) / (1300 + 75) * (2275 - 1300)
     assert summary["ended_by"] == "overturning"
-    assert summary["peak_load_factor"] == pytest.approx(0.5 * (own + next_length) / (600 * 225), rel=0.04)
+    assert summary["peak_load_factor"] == pytest.approx(0.5 * (own + next_length) / (600 * 225), rel=0.015)
 
 
 def test_a_deck_does_not_bridge_a_row_of_lost_legs_under_its_splices():

@@ -32,7 +32,7 @@ def strut(**member):
     return pressed(nodes, supports, {"foot-top": member})
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 3, 5, 8, 9])
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 5, 8, 9, 123, 153])
 def test_a_random_models_peak_is_its_static_limit(seed):
     assert compare(seed).fault is None
 
