@@ -54,7 +54,8 @@ def test_baker_writes_five_figures_and_their_table(tmp_path):
     assert written["figures"] == [str(tmp_path / "new" / f"baker-fig{n}.png") for n in range(5, 10)]
     assert len(list(tmp_path.glob("new/*.png"))) == 5
     table = pd.read_csv(written["table"])
-    assert set(table["panel"]) == {"5a", "5b", "6", "7", "8", "9a", "9b"}
+    assert set(table["panel"]) == {"5a", "5b", "6", "7", "7b", "8", "9a", "9b"}
+    assert table.groupby("direct_cost")["panel"].unique()["initial"].tolist() == ["7b"]
     single = table[table["components"] == 1]
     assert list(single["I_rob"]) == pytest.approx(list(1 / (1 + single["failure_cost"])), rel=1e-4)
     with pytest.raises(InputError, match="name a folder"):
