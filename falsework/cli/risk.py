@@ -54,9 +54,9 @@ def risk(
     options: dict[str, Any] = {"costs": costs, "load": load, "load_cov": load_cov, "probability": probability}
     options |= {"tail_runs": tail_budget(tail_runs, no_tail), "workers": workers, "scheduler": scheduler}
     with progress() as observer:
-        designs = [risk(study, cost, observer=observer, **options) for study in studies]
-        warn(message for design in designs for message in design["warnings"])
         net = other and net_value(studies[0], studies[1], cost, extra_cost=extra_cost, observer=observer, **options)
+        designs = net.designs if net else [risk(studies[0], cost, observer=observer, **options)]
+    warn(message for design in designs for message in design["warnings"])
     lines = [line for design in designs for line in wording.risk_lines(design)]
     if net:
         names = [study.name if studies[0].name != studies[1].name else str(study.path) for study in studies]

@@ -27,15 +27,14 @@ class Weights(NamedTuple):
     def mean(self, values: Array) -> float:
         return float(self.shares @ values)
 
-    def error(self, values: Array) -> float:
-        """The mean's standard error. Batches have fixed sizes, so only the scatter within each counts."""
+    def terms(self, values: Array) -> Array:
+        """What each run adds to the error of the mean."""
         heavy = self.shares**2  # the runs that took up the slack, in making the shares sum to 1
-        terms = self.shares * (values - heavy @ values / heavy.sum())
-        if not (scale := np.abs(terms).max()):
-            return 0.0
-        groups = (terms[self.batches == batch] / scale for batch in np.unique(self.batches))
-        variance = sum(len(group) * group.var(ddof=1) if len(group) > 1 else group[0] ** 2 for group in groups)
-        return float(scale * math.sqrt(variance))
+        return self.shares * (values - heavy @ values / heavy.sum())
+
+    def error(self, values: Array) -> float:
+        """The mean's standard error."""
+        return standard_error(self.terms(values), self.batches)
 
     def cov(self, values: Array) -> float:
         """The mean's coefficient of variation; infinite while every value is zero."""
@@ -63,6 +62,37 @@ class Weights(NamedTuple):
             size = int((within := self.batches == batch).sum())
             counts[within] = rng.multinomial(size, np.full(size, 1 / size))
         return _summing_to_one(self.shares, counts)
+
+
+def standard_error(terms: Array, batches: NDArray[np.int_]) -> float:
+    """That of the sum of `terms`. Batches have fixed sizes, so only the scatter within each counts."""
+    if not (scale := np.abs(terms).max()):
+        return 0.0
+    groups = (terms[batches == batch] / scale for batch in np.unique(batches))
+    variance = sum(len(group) * group.var(ddof=1) if len(group) > 1 else group[0] ** 2 for group in groups)
+    return float(scale * math.sqrt(variance))
+
+
+def coupled(first: Array, second: Array, shared: int) -> list[tuple[int, int, float]]:
+    """Pairs of rows and their shares, in which every row of `first` and of `second` keeps its own share in all.
+
+    The leading `shared` rows are paired by number, as far as their shares agree. What is left is paired at random.
+    """
+    common = np.minimum(first[:shared], second[:shared])
+    pairs = [(row, row, share) for row, share in enumerate(common.tolist()) if share]
+    left = [(shares - np.pad(common, (0, len(shares) - shared))).tolist() for shares in (first, second)]
+    rng = np.random.default_rng(0)
+    waiting = [rng.permutation(np.flatnonzero(shares)).tolist() for shares in left]
+    while all(waiting):
+        one, other = waiting[0][-1], waiting[1][-1]
+        pairs.append((one, other, share := min(left[0][one], left[1][other])))
+        for shares, rows in zip(left, waiting, strict=True):
+            shares[rows[-1]] -= share
+            if not shares[rows[-1]]:
+                rows.pop()
+    # Rounding leaves a little over, which may be the whole share of a rare run.
+    pairs += [(row, int(second.argmax()), left[0][row]) for row in waiting[0]]
+    return pairs + [(int(first.argmax()), row, left[1][row]) for row in waiting[1]]
 
 
 def _summing_to_one(shares: Array, counts: Array) -> Array:

@@ -4,6 +4,7 @@ import json
 import math
 import os
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,8 +12,7 @@ from falsework.errors import InputError
 from falsework.model.variable import Variable
 from falsework.reliability.applied import AppliedLoad, Load, applied_load, split_limit
 from falsework.reliability.realise import dropped_defaults
-from falsework.reliability.tail import plain_suffices
-from falsework.reliability.weighted import Weights
+from falsework.reliability.tail import Tail, plain_suffices
 from falsework.running.executor import Executor
 from falsework.running.folder import Study
 from falsework.running.identity import solver_fingerprint
@@ -21,7 +21,7 @@ from falsework.studies.curve import RUIN, ends_in_event
 from falsework.studies.damage import Damage, read_damage
 from falsework.studies.fragility import has_index, read_curves, unknown_beyond
 from falsework.studies.runs import event_warning
-from falsework.studies.sampled import Design, Runner, Sample, Structure
+from falsework.studies.sampled import Added, Design, Runner, Sample, Structure
 
 _SAME_STRENGTH = 0.002
 
@@ -100,41 +100,37 @@ def _load(study: Study, load: Load | None, cov: float | None) -> AppliedLoad:
     return applied
 
 
-def paired(
-    first: Reopened, second: Reopened, executor: Executor, budget: int | None
-) -> tuple[list[tuple[Structure, Structure]], Weights]:
-    """Pairs of runs, one of each design, and their weights.
+class Compared(NamedTuple):
+    """Two designs' samples. Their leading `shared` runs are paired by number."""
 
-    A run that was added in one design's tail is paired with the other design built from the same parts, if the two
-    share their sample; and otherwise with one of its plain runs.
+    first: Sample
+    second: Sample
+    shared: int
+
+
+def compared(first: Reopened, second: Reopened, executor: Executor, budget: int | None) -> Compared:
+    """The samples on which two designs are compared.
+
+    If the two share their plain sample, each is also built from the parts that were drawn in the other's tail. The
+    difference between them is then far more certain than either.
     """
     both, samples = (first, second), (first.sample(executor, budget), second.sample(executor, budget))
     for opened, sample in zip(both, samples, strict=True):
         if not sample.has_estimate:
             raise InputError(f"{opened.study.path}: there is no net value, as {sample.no_estimate}")
     count = min(len(first.plain), len(second.plain))
-    runs = [list(opened.plain[:count]) for opened in both]
-    points = [sample.tail.points[:count] for sample in samples]
-    batches = np.zeros(count, int)
-    if any(sample.tail.mixtures for sample in samples):
-        points = [opened.design.standard[:count] for opened in both]
-        same_parts = np.array_equal(first.design.standard, second.design.standard)
-        same_parts = same_parts and all(opened.can_add_runs(executor) for opened in both)
-        for own, other in ((0, 1), (1, 0)):
-            tail, partner = samples[own].tail, both[other]
-            if not (added := np.flatnonzero(tail.batches > 0)).size:
-                continue
-            rows = np.arange(len(added)) % len(partner.plain)
-            at = tail.points[added] if same_parts else partner.design.standard[rows]
-            runs[own] += [samples[own].runs[row] for row in added]
-            runs[other] += (
-                partner.design.run_at(partner.runner(executor), at) if same_parts else [partner.plain[r] for r in rows]
-            )
-            points[own], points[other] = np.vstack([points[own], tail.points[added]]), np.vstack([points[other], at])
-            batches = np.append(batches, batches.max() + tail.batches[added])
-    pairs = [(before, after) for before, after in zip(*runs, strict=True) if before and after]
-    whole = np.array([bool(before and after) for before, after in zip(*runs, strict=True)])
-    if not whole[:count].any():
-        raise InputError(f"{first.study.path} and {second.study.path}: no run finished in both; mend the failed runs")
-    surplus = sum(s.tail.surplus(at[whole], s.tail.finished) for s, at in zip(samples, points, strict=True))
-    return pairs, Weights.of(np.asarray(whole[:count].sum() + surplus), batches[whole])
+    if not any(sample.tail.mixtures for sample in samples):
+        return Compared(*samples, count)
+    if not np.array_equal(first.design.standard, second.design.standard):
+        return Compared(*samples, 0)
+    if not all(opened.can_add_runs(executor) for opened in both):
+        return Compared(*samples, count)
+
+    def borrowed(opened: Reopened, tail: Tail) -> Added:
+        if not tail.mixtures:
+            return tail, []
+        return tail, opened.design.meeting(opened.load, opened.runner(executor), tail.points[count:])
+
+    one = samples[0].pooled([samples[0].added, borrowed(first, samples[1].tail)])
+    other = samples[1].pooled([borrowed(second, samples[0].tail), samples[1].added])
+    return Compared(one, other, len(one.runs))

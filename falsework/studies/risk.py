@@ -10,6 +10,7 @@ import pandas as pd
 from falsework.errors import InputError
 from falsework.model.variable import Array
 from falsework.reliability.applied import Load, load_data
+from falsework.reliability.weighted import coupled, standard_error
 from falsework.running.executor import Executor, Observer
 from falsework.running.folder import Folder, Study, read_study, write_table
 from falsework.studies.costs import Cost, Places, Prices
@@ -17,19 +18,23 @@ from falsework.studies.costs import cost_function as cost_function
 from falsework.studies.curve import RUIN, Curve
 from falsework.studies.finish import draw_net_value
 from falsework.studies.fragility import failure_probability, has_index, load_cells
-from falsework.studies.reopened import Reopened, paired, study_damage
-from falsework.studies.sampled import Structure, check_budget
+from falsework.studies.reopened import Compared, Reopened, compared, study_damage
+from falsework.studies.sampled import Sample, Structure, check_budget
 from falsework.studies.statistics import weighted_quantiles
 
 _NO_DAMAGE = np.array([-1.0])  # as a load
 
 
 class NetValue(NamedTuple):
-    """What a second design saves over a first: every value that it can take, and the probability of each."""
+    """What a second design saves over a first: every value that it can take, and the probability of each.
+
+    `designs` holds the `risk` of each design, from the runs on which they were compared.
+    """
 
     values: Array
     probabilities: Array
     summary: dict[str, Any]
+    designs: list[dict[str, Any]]
 
     def save(self, path: Folder, first: str = "the first", second: str = "the second") -> None:
         """Write the distribution as a table (.csv), or draw it with the designs' names (.png, .svg, .pdf)."""
@@ -76,7 +81,12 @@ def risk(
     with Executor(workers, scheduler, observer) as executor:
         opened = Reopened(study, prices, load, load_cov)
         sample = opened.sample(executor, tail_runs)
-    structures, weights = sample.structures, sample.weights
+    return _assessed(opened, sample, prices, probability)[0]
+
+
+def _assessed(opened: Reopened, sample: Sample, prices: Prices, probability: float) -> tuple[dict[str, Any], Array]:
+    """The risk of a Monte Carlo study, and the expected cost of each finished run."""
+    study, structures, weights = opened.study, sample.structures, sample.weights
     indexed = has_index([structure.curve for structure in structures])
     priced, damage, totals, chances = [], [], [], []
     for structure, share in zip(structures, weights.shares, strict=True):
@@ -116,9 +126,9 @@ def risk(
         "expected_costs": dict(zip(prices.names, (weights.shares @ by_run).tolist(), strict=True)),
     }
     if sample.has_estimate:
-        return found | estimates
+        return found | estimates, by_run.sum(axis=1)
     most = weights.interval(by_run.sum(axis=1))[1] + probability * sample.bound * float(ruin.sum())
-    return found | dict.fromkeys(estimates) | {"expected_cost_interval": [0.0, most]}
+    return found | dict.fromkeys(estimates) | {"expected_cost_interval": [0.0, most]}, by_run.sum(axis=1)
 
 
 def net_value(
@@ -150,29 +160,54 @@ def net_value(
     if studies[0].summary["load_unit"] != studies[1].summary["load_unit"] or one.load != other.load:
         raise InputError(f"{studies[0].path} and {studies[1].path} differ in their load; give one for both with --load")
     with Executor(workers, scheduler, observer) as executor:
-        pairs, weights = paired(one, other, executor, tail_runs)
+        samples = compared(one, other, executor, tail_runs)
+    designs, by_run = zip(
+        _assessed(one, samples.first, prices[0], probability),
+        _assessed(other, samples.second, prices[1], probability),
+        strict=True,
+    )
+    own = [_by_row(sample, sample.weights.shares) for sample in samples[:2]]
+    pairs = coupled(own[0], own[1], samples.shared)
     savings, chances = [], []
-    for before, after in pairs:
+    for row, partner, share in pairs:
+        before, after = samples.first.runs[row], samples.second.runs[partner]
+        assert before and after  # a failed run has no share
         steps = prices[0].steps(before.damage) + prices[1].steps(after.damage)
         loads, cells = load_cells(one.load, before.curve, after.curve, steps=steps)
         saved = prices[0].at(before, loads).sum(axis=0) - prices[1].at(after, loads).sum(axis=0)
         savings.append(np.append(saved, 0.0))
-        chances.append(np.append(probability * cells, 1 - probability))
-    means = np.array([saved @ chance for saved, chance in zip(savings, chances, strict=True)])
-    values = np.concatenate(savings) - extra_cost
-    shares = np.concatenate([share * chance for share, chance in zip(weights.shares, chances, strict=True)])
+        chances.append(share * np.append(probability * cells, 1 - probability))
+    values, shares = np.concatenate(savings) - extra_cost, np.concatenate(chances)
     values, position = np.unique(values[shares > 0], return_inverse=True)
     shares = np.bincount(position, shares[shares > 0]).astype(float)
+    mean = designs[0]["expected_cost"] - designs[1]["expected_cost"] - extra_cost
+    reach = 2 * _error_of_difference(samples, *by_run)
     summary = {
         "pairs": len(pairs),
         "extra_cost": extra_cost,
-        "mean": weights.mean(means) - extra_cost,
-        "mean_interval": [end - extra_cost for end in weights.interval(means)],
+        "mean": mean,
+        "mean_interval": [mean - reach, mean + reach],
         "p_gain": min(float(shares[values > 0].sum()), 1.0),
         "p_loss": min(float(shares[values < 0].sum()), 1.0),
         **weighted_quantiles(values, shares),
     }
-    return NetValue(values, shares, summary)
+    return NetValue(values, shares, summary, list(designs))
+
+
+def _by_row(sample: Sample, values: Array) -> Array:
+    """The finished runs' values, with zeros for the failed runs."""
+    rows = np.zeros(len(sample.runs))
+    rows[sample.tail.finished] = values
+    return rows
+
+
+def _error_of_difference(samples: Compared, first: Array, second: Array) -> float:
+    """The standard error of the difference of two means. Where every run has its partner, what they share cancels."""
+    one, other, shared = samples
+    if not len(one.runs) == len(other.runs) == shared:
+        return math.hypot(one.weights.error(first), other.weights.error(second))
+    terms = _by_row(one, one.weights.terms(first)) - _by_row(other, other.weights.terms(second))
+    return standard_error(terms, one.tail.batches)
 
 
 def _opened(study: Study | Folder) -> Study:

@@ -1,7 +1,7 @@
 """A model's plain sample, and the runs that are added to it where a failure probability is small."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple, Self
@@ -16,6 +16,7 @@ from falsework.reading.files import Model
 from falsework.reliability.applied import AppliedLoad
 from falsework.reliability.realise import Realiser, random_vector
 from falsework.reliability.tail import TARGET_COV, Tail, default_budget, sample_tail
+from falsework.reliability.tail_modes import Mixture
 from falsework.reliability.variables import Sampling
 from falsework.reliability.weighted import Weights
 from falsework.running.executor import Executor
@@ -50,6 +51,8 @@ class Structure(NamedTuple):
 
 # Runs the model at points in the variables' own units, each under a key that means that run alone.
 Runner = Callable[[Mapping[str, Array], Until], Sequence[Structure | None]]
+# How runs were added in a tail, and the structures at its added points.
+Added = tuple[Tail, Sequence[Structure | None]]
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,26 @@ class Sample:
     @property
     def structures(self) -> list[Structure]:
         return [run for run in self.runs if run]
+
+    @property
+    def added(self) -> Added:
+        return self.tail, self.runs[int((self.tail.batches == 0).sum()) :]
+
+    def pooled(self, parts: Sequence[Added]) -> Self:
+        """The plain runs and those of all the `parts`, weighted together. Every part has the same plain points."""
+        if not (parts := [(tail, runs) for tail, runs in parts if tail.mixtures]):
+            return self
+        count = int((self.tail.batches == 0).sum())
+        runs = self.runs[:count] + [run for _, added in parts for run in added]
+        batches, mixtures = [np.zeros(count, int)], list[Mixture]()
+        for tail, _ in parts:
+            batches.append(tail.batches[count:] + len(mixtures))
+            mixtures += tail.mixtures
+        points = np.vstack([parts[0][0].points[:count], *(tail.points[count:] for tail, _ in parts)])
+        tail = replace(
+            self.tail, points=points, strengths=_strengths(runs), batches=np.concatenate(batches), mixtures=mixtures
+        )
+        return replace(self, runs=runs, tail=tail)
 
     @cached_property
     def weights(self) -> Weights:
@@ -158,6 +181,12 @@ class Design:
         runs = dict(zip(distinct, runner(distinct, until), strict=True))
         return self.with_error([runs[key] for key in keys], points)
 
+    def meeting(
+        self, load: AppliedLoad, runner: Runner, standard: Array, until: Until = "collapse"
+    ) -> list[Structure | None]:
+        """Runs at added points, each with an answer under `load`."""
+        return [_cautious(run, load) for run in self.run_at(runner, standard, until)]
+
     def with_tail(
         self, plain: Sequence[Structure | None], load: AppliedLoad, runner: Runner, budget: int | None
     ) -> Sample:
@@ -166,11 +195,8 @@ class Design:
         # A tower's strength is known at its peak. A frame may recover from a failure, and carry more.
         steer: Until = "peak" if isinstance(self.realiser.model, Tower) else "collapse"
 
-        def runs_at(standard: Array, until: Until) -> list[Structure | None]:
-            return [_cautious(run, load) for run in self.run_at(runner, standard, until)]
-
         def strengths_at(standard: Array) -> Array:
-            counted.extend(runs := runs_at(standard, "collapse"))
+            counted.extend(runs := self.meeting(load, runner, standard))
             return _strengths(runs)
 
         tail = sample_tail(
@@ -178,7 +204,7 @@ class Design:
             self.standard,
             _strengths(plain),
             load,
-            steer_at=lambda standard: _strengths(runs_at(standard, steer)),
+            steer_at=lambda standard: _strengths(self.meeting(load, runner, standard, steer)),
             root=self.vector.root,
             groups=[columns for columns in self.realiser.columns.values() if len(columns) > 1],
             budget=budget,

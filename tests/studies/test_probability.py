@@ -89,7 +89,8 @@ def test_the_expected_index_under_a_uniform_load():
 
 @pytest.fixture(scope="module")
 def designs(tmp_path_factory):
-    load = 1.05e-3 * falsework.analyse(tower()).summary["peak_load_factor"]
+    """Both fall often enough under this load to need no runs in the tail, where test_tail_studies.py compares them."""
+    load = 1.15e-3 * falsework.analyse(tower()).summary["peak_load_factor"]
     models = (tower(), tower(geometry__top_jack=450))
     return [montecarlo(model, tmp_path_factory.mktemp("design"), n=6, load=load, workers=1) for model in models]
 

@@ -11,6 +11,7 @@ from scipy import stats
 import falsework
 from falsework import InputError
 from falsework.figures import study_figures
+from falsework.reliability.weighted import coupled
 from falsework.running import executor
 from falsework.studies import robustness, runs, wording
 from falsework.studies.costs import Place
@@ -172,6 +173,43 @@ def test_the_net_value_is_right_in_the_tail(made, tmp_path, seed):
     assert found["mean"] == pytest.approx(500 * (exact(30) - exact(31)), rel=0.2)
     assert found["p_loss"] == pytest.approx(seed * exact(31) / 2, rel=0.2, abs=0)
     assert found["p_gain"] - found["p_loss"] == pytest.approx(found["mean"] / 1000)
+
+
+@pytest.mark.parametrize(
+    ("fy", "options", "load"),
+    [(310, {}, 17), (310, {"seed": 1}, 17), (400, {}, 27), (400, {"n": 7, "seed": 1}, 27), (310, {"n": 7}, 30)],
+    ids=["the same parts", "independent", "one in its tail", "and of another size", "neither, of another size"],
+)
+def test_the_net_value_is_the_difference_of_the_risks_beside_it(made, tmp_path, fy, options, load):
+    first, second = study(tmp_path / "a", load=load), study(tmp_path / "b", hanger(fy), load=load, **options)
+    net = net_value(first, second, COST, workers=1)
+    before, after = (design["expected_cost"] for design in net.designs)
+    assert [net.summary["mean"], net.values @ net.probabilities] == pytest.approx([before - after] * 2, rel=1e-6)
+    assert net.probabilities.sum() == pytest.approx(1)
+    low, high = net.summary["mean_interval"]
+    assert low < 1000 * (exact(30, load) - exact(fy / 10, load)) < high
+    if options:
+        alone = [risk(own, COST, workers=1) for own in (first, second)]
+        assert net.designs == alone
+        errors = [
+            np.log(own["expected_cost"] / own["expected_cost_interval"][0]) * own["expected_cost"] for own in alone
+        ]
+        assert (high - low) / 2 == pytest.approx(np.hypot(*errors))
+
+
+def test_designs_of_the_same_parts_differ_more_surely_than_either_is_known(made, tmp_path):
+    found = net_value(study(tmp_path / "a"), study(tmp_path / "b", hanger(300.3)), COST, workers=1).summary
+    truth = 1000 * (exact(30) - exact(30.03))  # a twentieth of either risk
+    assert 0.7 * truth < found["mean_interval"][0] < truth < found["mean_interval"][1] < 1.3 * truth
+
+
+def test_pairs_keep_the_share_of_every_run():
+    first, second = np.array([0.5, 0.0, 0.5 - 1e-12, 1e-12]), np.array([0.2, 0.3, 0.5])
+    pairs = coupled(first, second, 2)
+    rows, partners, shares = map(np.array, zip(*pairs, strict=True))
+    assert pairs[0] == (0, 0, 0.2) and 1 not in rows
+    assert np.bincount(rows, shares) == pytest.approx(first, abs=0)
+    assert np.bincount(partners, shares) == pytest.approx(second)
 
 
 def test_another_versions_study_gains_runs_only_if_its_strengths_come_again(made, tmp_path):
