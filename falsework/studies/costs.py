@@ -3,7 +3,9 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from fnmatch import fnmatchcase
+from functools import partial
 from itertools import pairwise
+from operator import attrgetter
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -19,7 +21,7 @@ from falsework.model.units import NOT_NEGATIVE, Energy
 from falsework.model.variable import Array
 from falsework.reading.files import Model, describe
 from falsework.studies.damage import Damage, PartDamage
-from falsework.studies.sampled import Structure
+from falsework.studies.sampled import Limit, Structure
 from falsework.studies.scenarios import read_tables
 
 Cost = Callable[[float], float] | Sequence[tuple[float, float]] | str
@@ -73,6 +75,12 @@ class Place(Table):
     def most(self) -> float:
         return max(amount for _, amount in self.points) if self.points else self.cost or 0.0
 
+    def onset(self, ids: set[str], structure: Structure) -> float:
+        """The load factor from which the parts with these `ids` cost anything."""
+        damaged = [own for part, own in structure.damage.items() if part in ids and self.when != "collapse"]
+        starts = [part.fails_at if self.when == "failure" else part.load_factor[0] for part in damaged]
+        return min([structure.curve.strength, *(start for start in starts if start is not None)])
+
     def at(self, damaged: Sequence[PartDamage], loads: Array) -> Array:
         """The cost short of collapse, if the place's parts have this damage."""
         if not damaged or self.when == "collapse":
@@ -98,6 +106,14 @@ class Prices:
     @property
     def names(self) -> list[str]:
         return [WHOLE] * bool(self.by_index) + list(self.places)
+
+    @property
+    def limits(self) -> dict[str, Limit]:
+        """Where each place starts to cost, and where any damage starts; under the figures that rest on them."""
+        found: dict[str, Limit] = {
+            f"the cost '{name}'": partial(place.onset, ids) for name, (place, ids) in self.places.items() if place.most
+        }
+        return found | {"the probability of damage" + " and its cost" * bool(self.by_index): attrgetter("onset")}
 
     def steps(self, damage: Damage) -> list[float]:
         """The loads at which a place's cost may jump."""

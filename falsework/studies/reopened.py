@@ -39,7 +39,7 @@ class Reopened:
     def __init__(self, study: Study, prices: Prices, load: Load | None, cov: float | None) -> None:
         if study.kind != "montecarlo":
             raise InputError(f"{study.path}: is a {study.kind} study; name a folder written by montecarlo")
-        self.study, self.load = study, _load(study, load, cov)
+        self.study, self.load, self._limits = study, _load(study, load, cov), prices.limits
         curves = read_curves(study.read_table("curves"), set(study.table["run"][study.table["status"] == "survived"]))
         fell = study.summary.get("fell_in_event")
         if fell is None:  # the folder is from 0.1.0, which took the event's load for a strength
@@ -89,7 +89,7 @@ class Reopened:
             )
             return plain
         budget = self.study.summary.get("tail_runs") if budget is None else budget
-        return self.design.with_tail(self.plain, self.load, self.runner(executor), budget)
+        return self.design.with_tail(self.plain, self.load, self.runner(executor), budget, self._limits)
 
 
 def _load(study: Study, load: Load | None, cov: float | None) -> AppliedLoad:

@@ -92,9 +92,9 @@ def _assessed(opened: Reopened, sample: Sample, prices: Prices, probability: flo
     for structure, share in zip(structures, weights.shares, strict=True):
         loads, cells = load_cells(sample.load, structure.curve, steps=prices.steps(structure.damage))
         by_name, index = prices.at(structure, loads), structure.curve.index_at(loads)
-        onset = min([structure.curve.strength, *(part.load_factor[0] for part in structure.damage.values())])
         priced.append(by_name @ cells)
-        damage.append([index @ cells if indexed else np.nan, cells[index > 0 if indexed else loads >= onset].sum()])
+        damaged = index > 0 if indexed else loads >= structure.onset
+        damage.append([index @ cells if indexed else np.nan, cells[damaged].sum()])
         totals.append(by_name.sum(axis=0))
         chances.append(probability * share * cells)
     sound, ruin = prices.at(Structure(RUIN, {}), np.append(_NO_DAMAGE, 0.0)).T

@@ -15,7 +15,7 @@ from falsework.model.variable import Array, Variable
 from falsework.reading.files import Model
 from falsework.reliability.applied import AppliedLoad
 from falsework.reliability.realise import Realiser, random_vector
-from falsework.reliability.tail import TARGET_COV, Tail, default_budget, sample_tail
+from falsework.reliability.tail import TARGET_COV, Ending, Tail, default_budget, sample_tail
 from falsework.reliability.tail_modes import Mixture
 from falsework.reliability.variables import Sampling
 from falsework.reliability.weighted import Weights
@@ -27,6 +27,7 @@ from falsework.studies.damage import Damage
 from falsework.studies.statistics import binomial_interval
 
 _BOUNDING_COV, _BOUNDING_ERRORS = 0.25, 3.0
+_SAME_LIMIT = 0.002  # within the solver's own noise
 _NO_ESTIMATE = {
     "budget": "the {budget} runs that may be added were too few; raise --tail-runs",
     "out of reach": "the search met no structure that this load brings down, so the probability may be far lower",
@@ -45,24 +46,37 @@ class Structure(NamedTuple):
     def of(cls, run: shared.Run) -> Self | None:
         return cls(run.in_use, run.damage) if run.in_use else None
 
+    @property
+    def onset(self) -> float:
+        """The load factor of the first damage: where F_R leaves 0, or without levels where any part is damaged."""
+        if np.isfinite(self.curve.fragility).all():
+            return self.curve.passes(0.0)
+        return min([self.curve.strength, *(part.load_factor[0] for part in self.damage.values())])
+
     def scaled(self, factor: float) -> "Structure":
         return Structure(self.curve.scaled(factor), {part: own.scaled(factor) for part, own in self.damage.items()})
 
 
 # Runs the model at points in the variables' own units, each under a key that means that run alone.
 Runner = Callable[[Mapping[str, Array], Until], Sequence[Structure | None]]
+# The load factor from which a structure is in some state short of collapse; at most its strength.
+Limit = Callable[[Structure], float]
 # How runs were added in a tail, and the structures at its added points.
 Added = tuple[Tail, Sequence[Structure | None]]
 
 
 @dataclass(frozen=True)
 class Sample:
-    """The runs on which every estimate under `load` rests. `runs` follows `tail`, with None for a failed one."""
+    """The runs on which every estimate under `load` rests. `runs` follows `tail`, with None for a failed one.
+
+    `unsettled` names the states short of collapse whose tail gave no estimate, and says how each ended.
+    """
 
     runs: list[Structure | None]
     tail: Tail
     load: AppliedLoad
     budget: int
+    unsettled: tuple[tuple[str, Ending], ...] = ()
 
     @classmethod
     def plain(cls, runs: Sequence[Structure | None], load: AppliedLoad) -> Self:
@@ -126,6 +140,8 @@ class Sample:
             )
         if self.tail.unseen:
             found.append(f"{self.tail.unseen} runs at a variable's extreme failed, so a failure mode may be unseen")
+        for name, ending in self.unsettled:
+            found.append(f"{name} may be far too low: {_NO_ESTIMATE[ending].format(budget=self.budget)}")
         return found
 
     @property
@@ -188,30 +204,70 @@ class Design:
         return [_cautious(run, load) for run in self.run_at(runner, standard, until)]
 
     def with_tail(
-        self, plain: Sequence[Structure | None], load: AppliedLoad, runner: Runner, budget: int | None
+        self,
+        plain: Sequence[Structure | None],
+        load: AppliedLoad,
+        runner: Runner,
+        budget: int | None,
+        limits: Mapping[str, Limit] | None = None,
     ) -> Sample:
-        """Add runs to the `plain` ones, of which at least one has finished, if they are too thin under `load`."""
-        budget, counted = default_budget(len(self.vector)) if budget is None else budget, list(plain)
+        """Add runs to the `plain` ones, of which at least one has finished, if they are too thin under `load`.
+
+        Damage can come of other draws than collapse does, so each of the `limits` gets a tail of its own. One that
+        coincides with an earlier one in every run so far, the search's included, needs none.
+        """
+        budget = default_budget(len(self.vector)) if budget is None else budget
+        seen, done = [run for run in plain if run], list[Limit]([_strength])
+        tail, added = self._added(plain, load, runner, _strength, budget, self.seed, seen)
+        sample = Sample([*plain, *added], tail, load, budget)
+        for name, limit in (limits or {}).items() if tail.ended_by == "converged" else ():
+            own = _strengths(seen, limit)
+            if any(np.allclose(own, _strengths(seen, other), rtol=_SAME_LIMIT, atol=0) for other in done):
+                continue
+            tail, added = self._added(
+                plain, load, runner, limit, budget - sample.tail.runs, self.seed + len(done), seen
+            )
+            done.append(limit)
+            sample = replace(sample, tail=replace(sample.tail, runs=sample.tail.runs + tail.runs))
+            if tail.ended_by in ("not needed", "converged"):
+                sample = sample.pooled([sample.added, (tail, added)])
+            else:
+                sample = replace(sample, unsettled=(*sample.unsettled, (name, tail.ended_by)))
+        return sample
+
+    def _added(
+        self,
+        plain: Sequence[Structure | None],
+        load: AppliedLoad,
+        runner: Runner,
+        limit: Limit,
+        budget: int,
+        seed: int,
+        seen: list[Structure],
+    ) -> Added:
+        """The tail in which the load passes `limit`. Every run that finishes is appended to `seen`."""
+        counted: list[Structure | None] = []
         # A tower's strength is known at its peak. A frame may recover from a failure, and carry more.
         steer: Until = "peak" if isinstance(self.realiser.model, Tower) else "collapse"
 
-        def strengths_at(standard: Array) -> Array:
-            counted.extend(runs := self.meeting(load, runner, standard))
-            return _strengths(runs)
+        def limits_at(standard: Array, counts: bool = True) -> Array:
+            runs = self.meeting(load, runner, standard, "collapse" if counts else steer)
+            seen.extend(run for run in runs if run)
+            counted.extend(runs if counts else ())
+            return _strengths(runs, limit)
 
         tail = sample_tail(
-            strengths_at,
+            limits_at,
             self.standard,
-            _strengths(plain),
+            _strengths(plain, limit),
             load,
-            steer_at=lambda standard: _strengths(self.meeting(load, runner, standard, steer)),
+            steer_at=partial(limits_at, counts=False),
             root=self.vector.root,
             groups=[columns for columns in self.realiser.columns.values() if len(columns) > 1],
             budget=budget,
-            seed=self.seed,
+            seed=seed,
         )
-        added = int((tail.batches > 0).sum())
-        return Sample([*plain, *counted[len(counted) - added :]], tail, load, budget)
+        return tail, counted[len(counted) - int((tail.batches > 0).sum()) :]
 
 
 def check_sizes(n: int, seed: int, tail_runs: int | None) -> None:
@@ -239,5 +295,9 @@ def _cautious(run: Structure | None, load: AppliedLoad) -> Structure | None:
     return run._replace(curve=run.curve._replace(strength=run.curve.carried))
 
 
-def _strengths(runs: Sequence[Structure | None]) -> Array:
-    return np.array([run.curve.strength if run else np.nan for run in runs])
+def _strength(run: Structure) -> float:
+    return run.curve.strength
+
+
+def _strengths(runs: Sequence[Structure | None], limit: Limit = _strength) -> Array:
+    return np.array([limit(run) if run else np.nan for run in runs])

@@ -101,6 +101,7 @@ def test_runs_are_added_beside_the_plain_ones_and_resume(made, tmp_path):
     for file in sorted((tmp_path / "tail").iterdir())[:7]:
         file.unlink()
     assert study(tmp_path).summary == summary and len(made) == 7
+    assert risk(whole, COST, workers=1)["tail"] == summary["tail"] and len(made) == 7
 
 
 def test_a_budget_that_ends_late_gives_a_close_bound(made, tmp_path):
@@ -136,6 +137,39 @@ def test_risk_is_right_in_the_tail_under_another_load_and_place_by_place(made, t
     assert found["p_collapse_interval"][0] < falls / 2 < found["p_collapse_interval"][1] < falls
     assert found["expected_cost_of_collapse"] == pytest.approx(found["p_collapse"] * 1561)
     assert found["p_collapse_given_damage"] == pytest.approx(1) and found["cost"]["p95"] == 0
+
+
+@pytest.fixture
+def frail(made, monkeypatch):
+    """A model in which E, which has no bearing on the strength, decides the load that damages bar b: E / 5000."""
+    sound = runs.execute
+
+    def execute(job):
+        found, load = sound(job), job.build().materials["steel"].E / 5000
+        strength = found["scalars"]["peak_load_factor"]
+        if load < strength:
+            found["curve"] = Curve(np.array([0, load, load + 1e-9]), np.array([0, 0, 0.5]), strength).to_data()
+        return found | {"damage": {"b": PartDamage([load], [0], 1.1 * load)} if load < strength else {}}
+
+    monkeypatch.setattr(runs, "execute", execute)
+    stiffness = {"keys": "materials.steel.E", "distribution": "lognormal", "mean": 2e5, "cov": 0.2}
+    return hanger(**{"random.variables.E": stiffness})
+
+
+def test_damage_that_comes_of_other_draws_than_collapse_has_a_tail_of_its_own(frail, tmp_path):
+    found = study(tmp_path, frail, load=18, load_cov=0)
+    places = {when: {"parts": "b", "when": when, "cost": 1} for when in ("damage", "failure", "collapse")}
+    falls, damaged, fails = exact(30, 18, 0), exact(40, 18, 0, [0.2]), exact(44, 18, 0, [0.2])
+    priced = risk(found, costs=places, workers=1)
+    expected = {"damage": falls + damaged, "failure": falls + fails, "collapse": falls}
+    assert priced["expected_costs"] == pytest.approx(expected, rel=0.2) and not priced["warnings"]
+    assert [priced["p_damage"], priced["p_collapse"]] == pytest.approx([falls + damaged, falls], rel=0.2)
+    assert risk(found, COST, workers=1)["expected_cost"] == pytest.approx(1000 * falls + 500 * damaged, rel=0.2)
+
+    spent = found.summary["tail"]["runs"]
+    short = risk(found, costs={"b": places["damage"]}, tail_runs=spent + 30, workers=1)
+    assert short["p_collapse"] == pytest.approx(found.summary["p_failure"]) and short["tail"]["runs"] == spent + 30
+    assert "the cost 'b' may be far too low" in short["warnings"][0] and "--tail-runs" in short["warnings"][0]
 
 
 def test_a_cost_without_damage_is_met_whether_the_hazard_comes_or_not(made, tmp_path):
