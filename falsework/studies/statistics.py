@@ -23,12 +23,17 @@ def binomial_interval(count: ArrayLike, n: int) -> tuple[Array, Array]:
 
 
 def mean_interval(values: Array) -> list[float] | None:
-    """The bootstrap's percentile interval of the mean; None where the values do not differ."""
+    """The bootstrap's percentile interval of the mean; None where the values do not differ.
+
+    It is stretched to Student's width, without which a small sample's is far too narrow.
+    """
     if np.ptp(values) == 0:
         return None
     rng = np.random.default_rng(0)
     means = [values[rng.integers(len(values), size=len(values))].mean() for _ in range(_RESAMPLES)]
-    return np.quantile(means, [0.025, 0.975]).tolist()
+    n, mean = len(values), values.mean()
+    stretch = stats.t.isf(0.025, n - 1) / Z_95 * math.sqrt(n / (n - 1))
+    return (mean + stretch * (np.quantile(means, [0.025, 0.975]) - mean)).tolist()
 
 
 def describe(sample: ArrayLike) -> dict[str, Any] | None:

@@ -167,6 +167,12 @@ def test_the_statistics_are_those_of_the_textbook():
     assert weighted_quantiles(np.arange(5.0), shares) == {"p05": 0, "median": 2, "p95": 4}
 
 
+@pytest.mark.parametrize("n", [4, 8])
+def test_a_small_samples_mean_has_students_interval(n):
+    values = stats.norm.ppf((np.arange(n) + 0.5) / n)
+    assert describe(values)["mean_interval"] == pytest.approx(stats.t.interval(0.95, n - 1, 0, stats.sem(values)), 0.08)
+
+
 def test_the_bands_of_the_mean_index_hold_the_runs_that_were_not_seen():
     curves = [ramp(strength) for strength in np.linspace(8, 12, 20)]
     table = fragility.fragility_curves(curves)
