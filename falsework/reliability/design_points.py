@@ -188,7 +188,10 @@ class DesignPoints:
             yield radii[lowest[ray]] * rays[ray], False
 
     def explore(self, axes: Array, restarts: int) -> list[DesignPoint]:
-        """The design points found from the origin and by probing along `axes` and other rays, the nearest first."""
+        """The design points found from the origin and by probing along `axes` and other rays, the nearest first.
+
+        Only a restart that finds no new point counts towards `restarts`.
+        """
         origin, found, failure = np.zeros(self._size), [], None
         if self._side == 0:
             point = self.descend(origin)
@@ -204,10 +207,11 @@ class DesignPoints:
             # Past the plane of a known design point, a crossing is no news.
             if not restarts or any((point.alpha @ u - point.beta) * self._side > -self._tolerance for point in found):
                 continue
-            restarts -= 1
             new = self._tried(self.settle, u)
             if new and all(np.linalg.norm(new.beta * new.alpha - b * a) > _SAME_POINT for b, a in found):
                 found.append(new)
+            else:
+                restarts -= 1
         found.sort(key=lambda point: abs(point.beta))
         if failure and not found:
             raise failure

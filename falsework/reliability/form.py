@@ -75,7 +75,9 @@ class _StandardLimitState:
         values = []
         for row in self.variables.from_standard(points).tolist():
             x = dict(zip(self.variables.names, row, strict=True))
-            values.append(float(self.limit_state(x)))
+            if (value := self.limit_state(x)) is None or isinstance(value, bool | np.bool_):
+                raise InputError(f"the limit state gave {value}; return a margin, such as resistance less load")
+            values.append(float(value))
             if not math.isfinite(values[-1]):
                 raise SolverError(f"the limit state is {values[-1]} at {x}; make it finite or bound x")
         return np.array(values)
@@ -111,7 +113,7 @@ def form(
     max_iterations
         The budget of each iteration.
     restarts
-        The most further iterations. With 0, g is probed only if the first finds no design point.
+        The most further iterations that find no new design point. With 0, g is probed only if the first finds none.
 
     Raises
     ------

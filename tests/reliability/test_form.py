@@ -79,6 +79,18 @@ def test_the_nearest_of_several_planes_whatever_their_scales(seed):
     assert [other.beta for other in result.others] == sorted(other.beta for other in result.others)
 
 
+def test_more_modes_in_series_than_restarts():
+    result = form(on_array(lambda u: 4.75 - u.max()), normals(20))
+    assert len(result.others) == 19
+    assert result.system_probability == pytest.approx(20 * norm.sf(4.75), rel=1e-3)
+
+
+@pytest.mark.parametrize("margin", [lambda x: x["a"] > 4, lambda x: np.float64(x["a"]) < 4, lambda x: None])
+def test_a_verdict_is_no_margin(margin):
+    with pytest.raises(InputError, match="return a margin"):
+        form(margin, STANDARD)
+
+
 def test_two_independent_modes_in_series():
     result = form(lambda x: min(1.5 - x["a"], 50 * (1 - x["b"])), STANDARD)
     assert [result.beta, result.others[0].beta] == pytest.approx([1, 1.5])
