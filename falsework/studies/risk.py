@@ -161,11 +161,8 @@ def net_value(
         raise InputError(f"{studies[0].path} and {studies[1].path} differ in their load; give one for both with --load")
     with Executor(workers, scheduler, observer) as executor:
         samples = compared(one, other, executor, tail_runs)
-    designs, by_run = zip(
-        _assessed(one, samples.first, prices[0], probability),
-        _assessed(other, samples.second, prices[1], probability),
-        strict=True,
-    )
+    design, by_run = _assessed(one, samples.first, prices[0], probability)
+    rival, by_rivals_run = _assessed(other, samples.second, prices[1], probability)
     own = [_by_row(sample, sample.weights.shares) for sample in samples[:2]]
     pairs = coupled(own[0], own[1], samples.shared)
     savings, chances = [], []
@@ -180,8 +177,8 @@ def net_value(
     values, shares = np.concatenate(savings) - extra_cost, np.concatenate(chances)
     values, position = np.unique(values[shares > 0], return_inverse=True)
     shares = np.bincount(position, shares[shares > 0]).astype(float)
-    mean = designs[0]["expected_cost"] - designs[1]["expected_cost"] - extra_cost
-    reach = 2 * _error_of_difference(samples, *by_run)
+    mean = design["expected_cost"] - rival["expected_cost"] - extra_cost
+    reach = 2 * _error_of_difference(samples, by_run, by_rivals_run)
     summary = {
         "pairs": len(pairs),
         "extra_cost": extra_cost,
@@ -191,7 +188,7 @@ def net_value(
         "p_loss": min(float(shares[values < 0].sum()), 1.0),
         **weighted_quantiles(values, shares),
     }
-    return NetValue(values, shares, summary, list(designs))
+    return NetValue(values, shares, summary, [design, rival])
 
 
 def _by_row(sample: Sample, values: Array) -> Array:
