@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from falsework.reliability.sobol import variance_shares
-from falsework.reliability.tail import plain_suffices
+from falsework.reliability.tail import Tail, _Sampler, plain_suffices
 from falsework.reliability.tail_modes import Mixture, Plane, cliff_between, mode_of
 from falsework.reliability.variables import RandomVector, Variable
 from falsework.reliability.weighted import Weights
@@ -46,6 +46,24 @@ def test_no_more_runs_are_made_than_the_budget_allows():
         assert tail.ended_by == "budget" and 0.8 * budget <= tail.runs <= budget
 
 
+def test_a_budget_too_small_for_the_search_is_not_touched():
+    """It takes the median, both ends of five draws and of their sum, and fourteen joint probes."""
+    assert [PROBLEMS["five like links"].sample(seed=1, budget=budget).runs > 0 for budget in (26, 27)] == [False, True]
+
+
+def test_learning_goes_on_until_the_runs_cover_a_notable_mode():
+    plane, points = Plane(0.5, np.array([-0.1])), np.linspace(-2, 2, 20)[:, None]
+    plain = Tail(points, np.exp(plane.at(points)), np.zeros(20, int))
+
+    def strengths_at(points):
+        return np.exp(plane.at(points))
+
+    sampler, mode = _Sampler(strengths_at, strengths_at, plain, 1.0, np.eye(1), (), 100, 0), mode_of(plane, 1.0)
+    assert not sampler._covers(mode, mode.probability) and sampler._covers(mode, 100 * mode.probability)
+    sampler._add_batch(Mixture([mode], np.ones(1)), 40)
+    assert sampler._covers(mode, mode.probability)
+
+
 def test_a_load_that_nothing_falls_under_ends_the_search_early():
     tail = PROBLEMS["one bar"]._replace(strength=lambda x: np.full(len(x), 30.0), load=20.0).sample(seed=1)
     assert tail.ended_by == "out of reach" and tail.runs < 300
@@ -81,6 +99,15 @@ def test_a_planes_mode_has_its_exact_probability_and_place():
     assert mode.centre == pytest.approx(stats.norm.pdf(5) / stats.norm.sf(5) * np.array([-0.6, 0.8]), abs=0.02)
 
 
+def test_a_modes_cloud_is_as_wide_as_its_failures_within_limits():
+    """Under a lognormal load the margin is a truncated normal, of which the structure has its share."""
+    plane, scatter = Plane(0.5, np.array([-0.1])), math.log1p(0.06**2)
+    cut = stats.truncnorm.var((0.5 + scatter / 2) / math.sqrt(scatter + 0.01), np.inf)
+    variance = (scatter + 0.01 * cut) / (scatter + 0.01)
+    assert mode_of(plane, lognormal(1, 0.06)).width == pytest.approx(1.2 * math.sqrt(variance), rel=1e-3)
+    assert [mode_of(plane, load).width for load in (1.0, lognormal(1, 0.5))] == [0.35, 1.0]
+
+
 def test_a_plane_is_fitted_to_runs_that_lie_on_another():
     points, truth = np.random.default_rng(0).normal(2, 1, (20, 3)), Plane(3.0, np.array([0.1, 0.0, -0.2]))
     found = Plane(1.0, np.ones(3)).refitted(points, truth.at(points), np.linspace(0.2, 1, 20), np.eye(3))
@@ -112,6 +139,11 @@ def test_equal_weights_give_the_textbook_error_and_batches_stratify_it():
     halves = Weights.of(np.ones(6), np.repeat([0, 1], 3))
     assert halves.error(values) == pytest.approx(stats.sem(values[:3]) / math.sqrt(2))
     assert halves.resampled(np.random.default_rng(0))[:3].sum() == pytest.approx(0.5)
+
+
+def test_the_interval_of_a_small_probability_stays_above_zero():
+    low, high = Weights.equal(4).interval(np.array([0, 0, 0, 4e-7]))
+    assert [low, high] == pytest.approx([1e-7 * math.exp(-2), 4e-7], abs=0)
 
 
 def shares(variables, result, columns=None, correlation=None, n=100):
@@ -146,3 +178,18 @@ def test_shares_follow_correlation_parts_and_interaction():
     assert weakest.first_order["links"] == pytest.approx((1 - 1 / math.pi) / (2 - 1 / math.pi), abs=0.01)
     assert shares(three, lambda a, b, c: a * b + c, n=1000).unexplained == pytest.approx(0.5, abs=0.06)
     assert shares(three, lambda a, b, c: a, n=15) is shares(three, lambda a, b, c: 0 * a + 1) is None
+
+
+def test_no_variable_takes_credit_for_noise():
+    noise = np.random.default_rng(0).standard_normal(100)
+    found = shares(dict.fromkeys("abcdefgh", UNIT), lambda *idle: noise)
+    assert not any(found.first_order.values()) and found.unexplained == 1
+
+
+def test_what_is_unexplained_is_the_error_of_each_run_as_the_others_foretell_it():
+    z = stats.norm.ppf((np.arange(16) + 0.5) / 16)
+    results = z + 0.3 * np.tile([1, -1, -1, 1], 4)
+    misses = [results[i] - np.polyval(np.polyfit(np.delete(z, i), np.delete(results, i), 1), z[i]) for i in range(16)]
+    noise = np.mean(np.square(misses))
+    found = variance_shares(z[:, None], results, np.eye(1), {"z": [0]})
+    assert found.unexplained == pytest.approx(noise / (1 + noise), rel=0.01)

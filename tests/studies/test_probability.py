@@ -87,6 +87,13 @@ def test_the_expected_index_under_a_uniform_load():
     assert weights[values == 0].sum() == pytest.approx(0.25)
 
 
+def test_the_distribution_of_the_index_under_a_uniform_load():
+    load = Variable(distribution="uniform", lower=0, upper=20)
+    summary, classes, _ = fragility.index_distribution(Sample.plain([Structure(ramp(s), {}) for s in (10, 16)], load))
+    assert summary["p_damage"] == pytest.approx((0.75 + 0.6) / 2)
+    assert classes["probability"].iloc[[0, -1]].tolist() == pytest.approx([(0.25 + 0.4) / 2, (0.5 + 0.2) / 2])
+
+
 @pytest.fixture(scope="module")
 def designs(tmp_path_factory):
     """Both fall often enough under this load to need no runs in the tail, where test_tail_studies.py compares them."""

@@ -178,6 +178,18 @@ def test_a_cost_without_damage_is_met_whether_the_hazard_comes_or_not(made, tmp_
     assert found["cost"] == {"p05": 10, "median": 10, "p95": 1000}
 
 
+def test_a_collapse_costs_a_place_the_most_that_its_energy_can(made, tmp_path):
+    places = {"road": {"when": "energy", "points": [[0, 0], [100, 70], [200, 50]]}}
+    assert risk(study(tmp_path, n=2, load=60, load_cov=0), costs=places)["expected_cost"] == pytest.approx(70)
+
+
+def test_a_cost_against_the_index_is_refused_without_levels(made, tmp_path):
+    study(tmp_path, n=2, load=60)
+    (tmp_path / "curves.csv").write_text("run,load_factor,F_R\n1,0,\n1,20,1\n", encoding="utf-8")
+    with pytest.raises(InputError, match="no run has a fragility index"):
+        risk(tmp_path, COST)
+
+
 def test_a_places_cost_follows_its_damage_energy():
     damaged, loads = [PartDamage([1, 3], [0, 20]), PartDamage([2, 3], [0, 20])], np.array([0.5, 2, 3])
     table = {"when": "energy", "points": [[0, 0], [10, 100], [50, 140]]}
