@@ -87,9 +87,17 @@ def test_the_expected_index_under_a_uniform_load():
     assert weights[values == 0].sum() == pytest.approx(0.25)
 
 
+def test_the_distribution_of_the_index_under_a_uniform_load():
+    load = Variable(distribution="uniform", lower=0, upper=20)
+    summary, classes, _ = fragility.index_distribution(Sample.plain([Structure(ramp(s), {}) for s in (10, 16)], load))
+    assert summary["p_damage"] == pytest.approx((0.75 + 0.6) / 2)
+    assert classes["probability"].iloc[[0, -1]].tolist() == pytest.approx([(0.25 + 0.4) / 2, (0.5 + 0.2) / 2])
+
+
 @pytest.fixture(scope="module")
 def designs(tmp_path_factory):
-    load = 1.05e-3 * falsework.analyse(tower()).summary["peak_load_factor"]
+    """Both fall often enough under this load to need no runs in the tail, where test_tail_studies.py compares them."""
+    load = 1.15e-3 * falsework.analyse(tower()).summary["peak_load_factor"]
     models = (tower(), tower(geometry__top_jack=450))
     return [montecarlo(model, tmp_path_factory.mktemp("design"), n=6, load=load, workers=1) for model in models]
 
@@ -164,6 +172,12 @@ def test_the_statistics_are_those_of_the_textbook():
     assert found["mean_interval"] == pytest.approx(stats.norm.interval(0.95, 10, 0.1), abs=0.015)
     shares = np.array([0.06, 0.43, 0.02, 0.43, 0.06])
     assert weighted_quantiles(np.arange(5.0), shares) == {"p05": 0, "median": 2, "p95": 4}
+
+
+@pytest.mark.parametrize("n", [4, 8])
+def test_a_small_samples_mean_has_students_interval(n):
+    values = stats.norm.ppf((np.arange(n) + 0.5) / n)
+    assert describe(values)["mean_interval"] == pytest.approx(stats.t.interval(0.95, n - 1, 0, stats.sem(values)), 0.08)
 
 
 def test_the_bands_of_the_mean_index_hold_the_runs_that_were_not_seen():

@@ -11,6 +11,7 @@ from scipy import stats
 import falsework
 from falsework import InputError
 from falsework.figures import study_figures
+from falsework.reliability.weighted import coupled
 from falsework.running import executor
 from falsework.studies import robustness, runs, wording
 from falsework.studies.costs import Place
@@ -100,6 +101,7 @@ def test_runs_are_added_beside_the_plain_ones_and_resume(made, tmp_path):
     for file in sorted((tmp_path / "tail").iterdir())[:7]:
         file.unlink()
     assert study(tmp_path).summary == summary and len(made) == 7
+    assert risk(whole, COST, workers=1)["tail"] == summary["tail"] and len(made) == 7
 
 
 def test_a_budget_that_ends_late_gives_a_close_bound(made, tmp_path):
@@ -137,10 +139,55 @@ def test_risk_is_right_in_the_tail_under_another_load_and_place_by_place(made, t
     assert found["p_collapse_given_damage"] == pytest.approx(1) and found["cost"]["p95"] == 0
 
 
+@pytest.fixture
+def frail(made, monkeypatch):
+    """A model in which E, which has no bearing on the strength, decides the load that damages bar b: E / 5000."""
+    sound = runs.execute
+
+    def execute(job):
+        found, load = sound(job), job.build().materials["steel"].E / 5000
+        strength = found["scalars"]["peak_load_factor"]
+        if load < strength:
+            found["curve"] = Curve(np.array([0, load, load + 1e-9]), np.array([0, 0, 0.5]), strength).to_data()
+        return found | {"damage": {"b": PartDamage([load], [0], 1.1 * load)} if load < strength else {}}
+
+    monkeypatch.setattr(runs, "execute", execute)
+    stiffness = {"keys": "materials.steel.E", "distribution": "lognormal", "mean": 2e5, "cov": 0.2}
+    return hanger(**{"random.variables.E": stiffness})
+
+
+def test_damage_that_comes_of_other_draws_than_collapse_has_a_tail_of_its_own(frail, tmp_path):
+    found = study(tmp_path, frail, load=18, load_cov=0)
+    places = {when: {"parts": "b", "when": when, "cost": 1} for when in ("damage", "failure", "collapse")}
+    falls, damaged, fails = exact(30, 18, 0), exact(40, 18, 0, [0.2]), exact(44, 18, 0, [0.2])
+    priced = risk(found, costs=places, workers=1)
+    expected = {"damage": falls + damaged, "failure": falls + fails, "collapse": falls}
+    assert priced["expected_costs"] == pytest.approx(expected, rel=0.2) and not priced["warnings"]
+    assert [priced["p_damage"], priced["p_collapse"]] == pytest.approx([falls + damaged, falls], rel=0.2)
+    assert risk(found, COST, workers=1)["expected_cost"] == pytest.approx(1000 * falls + 500 * damaged, rel=0.2)
+
+    spent = found.summary["tail"]["runs"]
+    short = risk(found, costs={"b": places["damage"]}, tail_runs=spent + 30, workers=1)
+    assert short["p_collapse"] == pytest.approx(found.summary["p_failure"]) and short["tail"]["runs"] == spent + 30
+    assert "the cost 'b' may be far too low" in short["warnings"][0] and "--tail-runs" in short["warnings"][0]
+
+
 def test_a_cost_without_damage_is_met_whether_the_hazard_comes_or_not(made, tmp_path):
     found = risk(study(tmp_path, n=2, load=60, load_cov=0), "0:10,1:1000", probability=0.25)
     assert found["expected_cost"] == pytest.approx(0.75 * 10 + 0.25 * 1000)
     assert found["cost"] == {"p05": 10, "median": 10, "p95": 1000}
+
+
+def test_a_collapse_costs_a_place_the_most_that_its_energy_can(made, tmp_path):
+    places = {"road": {"when": "energy", "points": [[0, 0], [100, 70], [200, 50]]}}
+    assert risk(study(tmp_path, n=2, load=60, load_cov=0), costs=places)["expected_cost"] == pytest.approx(70)
+
+
+def test_a_cost_against_the_index_is_refused_without_levels(made, tmp_path):
+    study(tmp_path, n=2, load=60)
+    (tmp_path / "curves.csv").write_text("run,load_factor,F_R\n1,0,\n1,20,1\n", encoding="utf-8")
+    with pytest.raises(InputError, match="no run has a fragility index"):
+        risk(tmp_path, COST)
 
 
 def test_a_places_cost_follows_its_damage_energy():
@@ -172,6 +219,43 @@ def test_the_net_value_is_right_in_the_tail(made, tmp_path, seed):
     assert found["mean"] == pytest.approx(500 * (exact(30) - exact(31)), rel=0.2)
     assert found["p_loss"] == pytest.approx(seed * exact(31) / 2, rel=0.2, abs=0)
     assert found["p_gain"] - found["p_loss"] == pytest.approx(found["mean"] / 1000)
+
+
+@pytest.mark.parametrize(
+    ("fy", "options", "load"),
+    [(310, {}, 17), (310, {"seed": 1}, 17), (400, {}, 27), (400, {"n": 7, "seed": 1}, 27), (310, {"n": 7}, 30)],
+    ids=["the same parts", "independent", "one in its tail", "and of another size", "neither, of another size"],
+)
+def test_the_net_value_is_the_difference_of_the_risks_beside_it(made, tmp_path, fy, options, load):
+    first, second = study(tmp_path / "a", load=load), study(tmp_path / "b", hanger(fy), load=load, **options)
+    net = net_value(first, second, COST, workers=1)
+    before, after = (design["expected_cost"] for design in net.designs)
+    assert [net.summary["mean"], net.values @ net.probabilities] == pytest.approx([before - after] * 2, rel=1e-6)
+    assert net.probabilities.sum() == pytest.approx(1)
+    low, high = net.summary["mean_interval"]
+    assert low < 1000 * (exact(30, load) - exact(fy / 10, load)) < high
+    if options:
+        alone = [risk(own, COST, workers=1) for own in (first, second)]
+        assert net.designs == alone
+        errors = [
+            np.log(own["expected_cost"] / own["expected_cost_interval"][0]) * own["expected_cost"] for own in alone
+        ]
+        assert (high - low) / 2 == pytest.approx(np.hypot(*errors))
+
+
+def test_designs_of_the_same_parts_differ_more_surely_than_either_is_known(made, tmp_path):
+    found = net_value(study(tmp_path / "a"), study(tmp_path / "b", hanger(300.3)), COST, workers=1).summary
+    truth = 1000 * (exact(30) - exact(30.03))  # a twentieth of either risk
+    assert 0.7 * truth < found["mean_interval"][0] < truth < found["mean_interval"][1] < 1.3 * truth
+
+
+def test_pairs_keep_the_share_of_every_run():
+    first, second = np.array([0.5, 0.0, 0.5 - 1e-12, 1e-12]), np.array([0.2, 0.3, 0.5])
+    pairs = coupled(first, second, 2)
+    rows, partners, shares = map(np.array, zip(*pairs, strict=True))
+    assert pairs[0] == (0, 0, 0.2) and 1 not in rows
+    assert np.bincount(rows, shares) == pytest.approx(first, abs=0)
+    assert np.bincount(partners, shares) == pytest.approx(second)
 
 
 def test_another_versions_study_gains_runs_only_if_its_strengths_come_again(made, tmp_path):
