@@ -76,7 +76,7 @@ class Energies:
             stored = (N * N / area + bending + T * T * (2 + 2 * steel.nu) / torsion) / (2 * steel.E)
             self._dissipate(piece, stored * self.domain.length(self.nodes[piece.tag]))
         if outer.max() >= steel.eps_u:
-            raise NotImplementedError(f"{piece.part} would rupture, and the peer's members do not")
+            raise ValueError(f"{piece.part} would rupture, and the peer's members do not")
 
     def _bar(self, piece):
         self.usage[piece.tag] = abs(ops.eleResponse(piece.tag, "axialForce")[0]) / piece.data

@@ -59,7 +59,7 @@ def _refuse_the_rest(frame):
         "law with two senses": any(isinstance(law, Law) and law.negative for law in springs),
     }
     for what in (what for what, given in found.items() if given):
-        raise NotImplementedError(f"the peer takes no {what}")
+        raise ValueError(f"the peer takes no {what}")
 
 
 class Domain:
@@ -179,11 +179,11 @@ class Domain:
     def _radial(self, first, second, law, orient, end):
         if not isinstance(law, Law) or not law.curve:
             if isinstance(law, Law) and law.looseness:
-                raise NotImplementedError("the peer takes no play in a law on the resultant")
+                raise ValueError("the peer takes no play in a law on the resultant")
             self._springs(first, second, {5: law, 6: law}, orient)
             return
         if law.looseness:
-            raise NotImplementedError("the peer takes no play in a law on the resultant")
+            raise ValueError("the peer takes no play in a law on the resultant")
         section = self._add(ops.section, "Bidirectional", law.first_slope, *bilinear(law), 0.0, "My", "Mz")
         self._element("spring", "zeroLengthSection", first, second, section, *orient, data=({"bend": law}, end))
 
@@ -242,7 +242,7 @@ class Domain:
             return node
         joint, twin = self.frame.joints[name], self._node(self.points[node])
         if joint.axial != "rigid":
-            raise NotImplementedError("the peer's beams take no axial joint")
+            raise ValueError("the peer's beams take no axial joint")
         ops.equalDOF(node, twin, 1, 2, 3)
         bending = {5: joint.bend_y, 6: joint.bend_z} if joint.bend == "rigid" else {"bend": joint.bend}
         self._springs(node, twin, {4: joint.torsion, **bending}, orient, end)
@@ -269,7 +269,7 @@ class Domain:
         if not plate:
             return
         if plate.looseness or plate.capacity or plate.rocking_stiffness:
-            raise NotImplementedError("the peer's baseplate has no play, capacity or rocking stiffness")
+            raise ValueError("the peer's baseplate has no play, capacity or rocking stiffness")
         rim = plate.eccentricity * np.exp(2j * np.pi * np.arange(_RIM) / _RIM)
         sole = self._node(self.points[node])
         self._rocker(self._ground(node), sole, rim)
@@ -322,6 +322,6 @@ class Domain:
 def bilinear(law):
     """A law's yield strength, and its rise in strength per plastic deformation."""
     if len(law.curve) != 2:
-        raise NotImplementedError("the peer's yielding joints take laws of two points")
+        raise ValueError("the peer's yielding joints take laws of two points")
     (_, strength), (capacity, ultimate) = law.curve
     return strength, max((ultimate - strength) / (capacity - ultimate / law.first_slope), 1e-6 * law.first_slope)

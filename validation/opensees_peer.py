@@ -64,7 +64,7 @@ def sliding_feet(domain):
 
 def refuse_sliding(domain):
     if feet := sliding_feet(domain):
-        raise NotImplementedError(f"the foot at {feet[0]} would slide, and the peer's feet do not")
+        raise ValueError(f"the foot at {feet[0]} would slide, and the peer's feet do not")
 
 
 def push(frame, step, detail=FAST):

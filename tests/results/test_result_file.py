@@ -99,3 +99,13 @@ def test_the_manual_names_every_key_and_dataset(result):
     manual = (ROOT / "docs/result-files.md").read_text(encoding="utf-8")
     names = {*result.summary, *(path.rpartition("/")[2] for path in DATASETS)}
     assert [name for name in sorted(names) if f"`{name}`" not in manual] == []
+
+
+def test_the_samples_of_version_2_open(tmp_path):
+    samples = ROOT / "tests/samples/v2"
+    sample = falsework.read(samples / "result.h5")
+    assert sample.model.geometry == falsework.load(samples / "tower.toml").geometry
+    assert sample.history["load_factor"].max() == sample.summary["peak_load_factor"]
+    assert sample.reactions["Fz"].max() == pytest.approx(sample.summary["peak_leg_load"], rel=1e-5)
+    falsework.write_report(samples / "assessment", tmp_path / "assessment.html")
+    assert "pouring" in (tmp_path / "assessment.html").read_text(encoding="utf-8")
