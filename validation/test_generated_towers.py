@@ -7,7 +7,7 @@ import falsework
 from validation.generated_towers import finished, tower_changes
 
 
-@pytest.mark.parametrize("seed", [1, 8, 9, 12, 14, 15, 18, 31, 32, 36])
+@pytest.mark.parametrize("seed", [1, 8, 9, 14, 15, 18, 31, 32, 91, 257])
 def test_an_ordinary_tower_reaches_collapse(seed):
     model = falsework.load("A2", tower_changes(seed))
     result = falsework.analyse(model)

@@ -22,7 +22,7 @@ def apply_inner(structure: Structure, amplitudes: Floats) -> None:
 def inner_work(structure: Structure) -> float:
     """Their work from the committed to the trial state."""
     old, new = structure.committed, structure.trial
-    work = span.inner_work(structure.mesh.beams.records, old.beams, new.beams)
+    work = span.inner_work(structure.mesh.beams.records, structure.mesh.sections, old.beams, new.beams)
     if structure.mesh.frame.temperatures:
         work -= float((old.bars["force"] + new.bars["force"]) @ (new.bars["stretch"] - old.bars["stretch"])) / 2
     return work

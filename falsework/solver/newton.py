@@ -39,7 +39,7 @@ class Equations:
         self.structure, self.load, self.inertia, self._typical_force = structure, load, inertia, typical_force
         self.residual = np.empty_like(load)
         self.evaluations = 0
-        self.moving = False  # if so, the last iteration may leave some resultant; a state at rest may not
+        self.lenient = False  # whether the last iteration may leave some resultant; never for a state at rest
 
     def evaluate(self, increment: Floats) -> bool:
         s = self.structure
@@ -89,7 +89,7 @@ def equilibrate(
         # The old factors judge the new residual, which saves a factorisation.
         left = abs(matrix.work_of(residual)) - _NOISE_SHARE * noise
         small = left <= share * energy or left <= share * equations.structure.trial.report("elastic").sum()
-        last_chance = patient and equations.moving and iteration == settings.max_iterations
+        last_chance = equations.lenient and iteration == settings.max_iterations
         if small and (equations.is_balanced() or left <= _ROUNDING * share * energy or last_chance):
             return Solution(Verdict.UNSTABLE if unstable else Verdict.CONVERGED, increment, iteration)
         if small:

@@ -127,7 +127,7 @@ class Motion:
             per_increment, known = self.integrator.inertia(seconds, self._damping)
             equations = Equations(structure, load + mass * known, mass * per_increment + self._spin, typical)
             guess = self.integrator.predict(seconds)
-        self._inertia, equations.moving = equations.inertia, not static
+        self._inertia, equations.lenient = equations.inertia, patient and not static
         noise = self.control.noise(imposed_movement(structure))
         energy = before.elastic + before.kinetic + 1e-3 * before.plastic
         patient = patient or bool(structure.committed.supports["slipping"].any())

@@ -30,6 +30,7 @@ _DRAG = 1e-5  # of the load: what inertia and damping may take in a structure th
 _MOST_TRIES = 40  # at one static step
 _LONGEST_WAIT = 8  # steps, between two tries at rest
 _STUBBORN = 8  # shortenings, after which an error or a jump is not the step's own
+_INSTANT = 1e-7  # s: nor is one in a step this short
 _BREAK_TIME = 1e-9  # s
 _STEP_AFTER_BREAK, _STEP_AFTER_EVENT = 1e-3, 1e-5  # s
 
@@ -197,7 +198,9 @@ class Stepper:
                 if step is Verdict.UNSTABLE:
                     self._motion.disturb()
                     self.unstable |= not control.follows_history
-            elif (room := size.room(self.energies, step)) < ENOUGH_ROOM and shortened < _STUBBORN:
+            elif (
+                (room := size.room(self.energies, step)) < ENOUGH_ROOM and shortened < _STUBBORN and seconds > _INSTANT
+            ):
                 shortened += 1
                 size.shorten(seconds, max(0.9 * room, 0.05))
             elif (share := self._share_to_take(step)) < 1 and aimed < _STUBBORN:

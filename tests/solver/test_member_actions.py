@@ -119,3 +119,16 @@ def test_a_panel_with_crossed_ties_buckles_against_one_of_them(push):
     assert falsework.buckling(crossed_panel([push, 0, -1])).load_factor == pytest.approx(
         sway_stiffness * 1500, rel=0.05
     )
+
+
+def test_the_balance_closes_where_a_loaded_beam_is_also_compressed():
+    """In two elements under 0.8 of Euler's load, much of the spread load's work is on their own bowing."""
+    nodes, supports = {"a": (0, 0, 0), "b": (LENGTH, 0, 0)}, {"a": PINNED, "b": ["uz"]}
+    thrust = 0.8 * np.pi**2 * E * 1e5 / LENGTH**2
+    actions = {
+        "loads": [{"node": "b", "force": [-thrust, 0, 0], "constant": True}],
+        "member_loads": [{"member": "a-b", "force": [0, 0, -0.2]}],
+    }
+    settings = {"plane": "xz", "analysis": {"max_load_factor": 1}}
+    model = frame(nodes, {"a-b": {"divisions": 2}}, supports, {"E": E}, general(1e4, 1e5), **actions, **settings)
+    assert falsework.analyse(model).summary["energy_residual"] < 1e-3
