@@ -247,7 +247,7 @@ class Design:
     ) -> Added:
         """The tail in which the load passes `limit`. Every run that finishes is appended to `seen`."""
         counted: list[Structure | None] = []
-        # A tower's strength is known at its peak. A frame may recover from a failure, and carry more.
+        # A tower seldom passes its first peak, which is enough to steer by. A frame often recovers, and carries more.
         steer: Until = "peak" if isinstance(self.realiser.model, Tower) else "collapse"
 
         def limits_at(standard: Array, counts: bool = True) -> Array:

@@ -152,13 +152,22 @@ def test_a_curve_keeps_the_corners_of_a_run_and_starts_its_damage_at_first_yield
     }
     summary = {"status": "collapsed", "peak_load_factor": 10.0, "first_yield_load_factor": 5.0}
     curve = curve_of(SimpleNamespace(arrays=arrays, summary=summary))
-    assert curve.load_factor.tolist() == [0, 5, 6, 8, 8, 9]
-    assert curve.at([4.9, 5.5, 7, 8.5, 9.9, 10]) == pytest.approx([0, 0.005, 0.015, 0.045, 0.05, 1])
-    assert [curve.passes(level) for level in (0, 0.015, 0.1)] == pytest.approx([5, 7, 10])
+    assert [load for load in curve.load_factor if load % 1 == 0] == [0, 5, 6, 7, 8, 8, 9]  # 7 is filled in
+    assert curve.at([4.9, 5, 6, 8.5, 9.9, 10]) == pytest.approx([0, 0, 0.01, 0.045, 0.05, 1])
+    assert [curve.passes(level) for level in (0, 0.01, 0.03, 0.1)] == pytest.approx([5, 6, 8, 10])
     survivor = curve_of(SimpleNamespace(arrays=arrays, summary=summary | {"status": "survived"}))
     assert survivor.carried == 10 and np.isnan(survivor.at(10.1))
     at_once = curve_of(SimpleNamespace(arrays=arrays, summary=summary | {"peak_load_factor": 0.0}))
     assert at_once.load_factor.tolist() == [0] and at_once.at(0) == 1
+
+
+def test_a_curve_follows_damage_that_gathers_pace_between_long_steps():
+    loads = np.arange(0, 11.0, 2)
+    arrays = {"load_factor": loads, "fragility": (loads / 20) ** 2}
+    summary = {"status": "survived", "peak_load_factor": 10.0, "first_yield_load_factor": 0.0}
+    curve = curve_of(SimpleNamespace(arrays=arrays, summary=summary))
+    between = np.array([5.0, 7.0])  # where chords are 4 % and 2 % high
+    assert curve.at(between) == pytest.approx((between / 20) ** 2, rel=0.01)
 
 
 def test_the_statistics_are_those_of_the_textbook():
