@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import falsework
-from validation.generated_towers import finished, tower_changes
+from validation.generated_towers import finished, run_tower, tower_changes
 
 
 @pytest.mark.parametrize("seed", [1, 8, 9, 14, 15, 18, 31, 32, 91])
@@ -24,3 +24,10 @@ def test_a_tower_that_recovers_from_a_failure_goes_on_past_its_first_peak():
     assert finished(whole)
     assert first["peak_load_factor"] == pytest.approx(whole["failures"][0]["load_factor"], rel=0.002)
     assert whole["peak_load_factor"] > 1.05 * first["peak_load_factor"]
+
+
+@pytest.mark.parametrize("seed", [485, 1529])
+def test_a_jump_past_rupture_is_stepped_over(seed):
+    """No step is short enough to land on such a rupture, so the search for one must end."""
+    summary = run_tower(seed)
+    assert finished(summary) and summary["ended_by"] == "unavoidable collapse"

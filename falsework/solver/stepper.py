@@ -203,7 +203,7 @@ class Stepper:
             ):
                 shortened += 1
                 size.shorten(seconds, max(0.9 * room, 0.05))
-            elif (share := self._share_to_take(step)) < 1 and aimed < _STUBBORN:
+            elif (share := self._share_to_take(step)) < 1 and aimed < _STUBBORN and seconds > _INSTANT:
                 aimed += 1
                 size.aim(seconds, share)
             elif control.follows_history and not self._judge_history(step):
