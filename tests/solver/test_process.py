@@ -1,6 +1,5 @@
 """The solver as a process: its memory, its compiled cache, and its files."""
 
-import gc
 import json
 import os
 import shutil
@@ -37,18 +36,23 @@ def python(*arguments, folder, **environment):
     return subprocess.run([sys.executable, *arguments], cwd=folder, env=variables, capture_output=True, text=True)
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
-def test_a_thousand_runs_keep_memory_flat():
-    def after(runs):
-        for run in runs:
-            assert falsework.analyse(tiny(1 + run / 1000)).summary["status"] == "survived"
-        gc.collect()
-        return sys.getallocatedblocks(), int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf(
-            "SC_PAGESIZE"
-        )
+THOUSAND_RUNS = """
+import gc, sys, psutil, falsework
+from tests.solver.test_process import tiny
 
-    objects, resident = after(range(100))
-    more_objects, more_resident = after(range(100, 1000))
+for runs in range(100), range(100, 1000):
+    for run in runs:
+        assert falsework.analyse(tiny(1 + run / 1000)).summary["status"] == "survived"
+    gc.collect()
+    print(sys.getallocatedblocks(), psutil.Process().memory_info().rss)
+"""
+
+
+def test_a_thousand_runs_keep_memory_flat():
+    """In a process of its own, because the resident size of a heap that other tests have used drifts by megabytes."""
+    done = python("-c", THOUSAND_RUNS, folder=Path(__file__).parents[2])
+    assert done.returncode == 0, done.stderr
+    objects, resident, more_objects, more_resident = map(int, done.stdout.split())
     assert more_objects - objects < 900  # under one a run
     assert more_resident - resident < 3e6  # bytes; one run's arrays take about 1e5
 
