@@ -8,6 +8,7 @@ import numpy as np
 
 from falsework.kernels.batch import BENCH, batches_of
 from falsework.kernels.beam_passes import add_beam_forces, add_beam_tangents, corotate_beams
+from falsework.kernels.blocks import clear, set_copy
 from falsework.kernels.compile import helper, kernel
 from falsework.kernels.corotation import stretched_chord
 from falsework.kernels.lanes import aligned_zeros
@@ -71,6 +72,27 @@ def add_stressed_beams(
     corotate_beams(batches, bench, displacement, rotation)
     add_beam_forces(batches, bench, force)
     add_beam_tangents(batches, bench, diagonal, matrix)
+
+
+@kernel
+def clear_blocks(matrix: Floats, slots: Integers) -> None:
+    for slot in slots:
+        clear(matrix[slot])
+
+
+@kernel
+def start_tangent(
+    others: Floats, used: Integers, inertia: Floats, starts: Integers, first: int, end: int, matrix: Floats
+) -> None:
+    """Set these nodes' columns to the blocks of `others` that are `used`, with `inertia` on the diagonal."""
+    for node in range(first, end):
+        for slot in range(starts[node], starts[node + 1]):
+            if used[slot]:
+                set_copy(matrix[slot], others[slot])
+            else:
+                clear(matrix[slot])
+        for i in range(6):
+            matrix[starts[node], i, i] += inertia[node, i]
 
 
 @kernel

@@ -36,7 +36,7 @@ BATCH = _side_by_side(
 
 # One thread's work space.
 BENCH = _side_by_side(
-    {},
+    {"slots": ()},
     moved=(1, 3),
     turn=(2, 4),
     unsuited=(),  # 1 where the closed form does not apply
@@ -57,30 +57,19 @@ BENCH = _side_by_side(
     joint_usage=(2,),
     joint_yield=(),
     forces=(3, 3),
-    jacobian=(9, 9),
     blocks=(3, 6, 6),
 )
 
 
 def batches_of(beams: Records, index: Integers) -> Records:
     """The beams at `index`, in that order. The last batch is padded with copies of its last beam."""
-    padded = np.pad(index, (0, -len(index) % LANES), constant_values=NO_BEAM).reshape(-1, LANES)
-    batches, own = aligned_zeros((len(padded),), BATCH), beams[np.where(padded == NO_BEAM, index[-1:, None], padded)]
+    padded = np.append(index, np.full(-len(index) % LANES, NO_BEAM)).reshape(-1, LANES)
+    batches, own = aligned_zeros((len(padded),), BATCH), beams.take(np.where(padded == NO_BEAM, index[-1], padded))
     batches["beam"], batches["live"] = padded, padded != NO_BEAM
     batches["forward"] = own["nodes"][..., 1] > own["nodes"][..., 0]
     for name in ("chord", "length", "axes", "curvature", "radial", "nodes", "slot"):
-        batches[name] = np.moveaxis(own[name], 1, -1)
+        batches[name] = own[name].swapaxes(1, -1)
     return batches
-
-
-@helper
-def has_yielded(state: Record) -> bool:
-    """Whether a fibre or a joint has."""
-    travel = 0.0
-    for end in range(2):
-        for a in range(4):
-            travel += state.joint_travel[end, a]
-    return state.plastic_strain[0] + state.plastic_strain[1] + state.plastic_strain[2] + travel != 0
 
 
 @helper

@@ -5,7 +5,7 @@ deformations v, Newton's method finds the strains at three Lobatto stations and 
 to v and carry the same basic forces q. It starts from the last trial.
 """
 
-from falsework.kernels.blocks import invert_symmetric
+from falsework.kernels.basic_stiffness import invert_flexibility
 from falsework.kernels.bowing import add_bowing
 from falsework.kernels.butt import add_butt
 from falsework.kernels.compile import helper
@@ -214,18 +214,6 @@ def _move(share: float, new: Record, work: Record) -> None:
 
 
 @helper
-def restart(old: Record, new: Record) -> None:
-    """Start the next iteration from the committed state."""
-    for i in range(6):
-        new.q[i] = old.q[i]
-    for station in range(STATIONS):
-        set_at(new.strain, station, 0, vector_at(old.strain, station, 0))
-    for end in range(2):
-        for a in range(4):
-            new.joint[end, a] = old.joint[end, a]
-
-
-@helper
 def basic_response(
     beam: Record,
     section: Record,
@@ -262,7 +250,7 @@ def basic_response(
                 at = target
                 continue
         _linearise(beam, section, bowing, old, new, work)
-        invert_symmetric(work.k)
+        invert_flexibility(work.k)
         error = _correct(beam, section, laws, old, new, work)
         _move(1.0, new, work)
         if not error > TOLERANCE**2:

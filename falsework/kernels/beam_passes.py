@@ -1,13 +1,15 @@
 """The passes over batches of beams: corotate, solve, add the forces and, only when it is wanted, add the tangent."""
 
-from falsework.kernels.batch import NO_BEAM, changed_sense, has_yielded, lay_out_joints, take_state
-from falsework.kernels.beam import basic_response, restart
-from falsework.kernels.blocks import add_lane
-from falsework.kernels.compile import helper, kernel
-from falsework.kernels.corotation import corotate, write_forces, write_jacobian
+from falsework.kernels.batch import NO_BEAM, changed_sense, lay_out_joints, take_state
+from falsework.kernels.beam import basic_response
+from falsework.kernels.beam_start import keep_guide, predict, restart
+from falsework.kernels.beam_tangent import write_blocks
+from falsework.kernels.blocks import add_lanes
+from falsework.kernels.compile import kernel
+from falsework.kernels.corotation import corotate, write_forces
 from falsework.kernels.elastic_beam import solve_elastic
-from falsework.kernels.lanes import LANES, in_lanes, where
-from falsework.kernels.layout import Floats, Integers, Record, Records
+from falsework.kernels.lanes import LANES, in_lanes, on_stack
+from falsework.kernels.layout import Floats, Integers, Records
 from falsework.kernels.rotations import quaternion_at
 from falsework.kernels.vectors import vector_at
 
@@ -42,13 +44,14 @@ def solve_beams(
     trial: Records,
     before: Floats,
     after: Floats,
+    guides: Records,
     scratch: Records,
 ) -> int:
     """Find the trial states, basic forces and basic stiffnesses. Return a beam that fails, or `ALL_CONVERGED`.
 
-    `before` and `after` are the fibres' committed and trial plastic strains.
+    `before` and `after` are the fibres' committed and trial plastic strains. `guides` go with the trial states.
     """
-    bench, work = benches[0], scratch[0]
+    bench, work = benches[0], on_stack(scratch)
     for number in range(len(batches)):
         batch, jointed, suited = batches[number], False, False
         for lane in range(LANES):
@@ -56,7 +59,7 @@ def solve_beams(
             old, new = committed[index], trial[index]
             batch.live[lane] = batch.beam[lane] != NO_BEAM and not old.broken
             butts = beams[index].jointed != 0 and beams[index].butt[0, 0] + beams[index].butt[1, 0] > 0
-            bench.unsuited[lane] = not batch.live[lane] or butts or has_yielded(old) or has_yielded(new)
+            bench.unsuited[lane] = not batch.live[lane] or butts or old.plastic != 0 or new.plastic != 0
             batch.q[0, lane] = new.q[0]
             batch.v[0, lane] -= new.stretch
             bench.span[0, lane], bench.span[1, lane] = 2 / 3 * new.span[0], 2 / 3 * new.span[1]
@@ -81,6 +84,8 @@ def solve_beams(
                 continue
             for i in range(6):
                 work.v[i] = batch.v[i, lane]
+            if new.plastic:
+                predict(guides[index], old, new, work)
             stage, solved = -1, False  # the whole problem first; if that fails, stages 0 to _EASING
             while not solved:
                 share = 1.0 if stage < 0 else (stage / _EASING) ** 2
@@ -91,6 +96,8 @@ def solve_beams(
                 else:
                     return index
                 stage += 1
+            if new.plastic:
+                keep_guide(work, guides[index])
             for i in range(6):
                 batch.q[i, lane] = new.q[i]
                 for j in range(6):
@@ -114,37 +121,13 @@ def add_beam_forces(batches: Records, benches: Records, force: Floats) -> None:
                     second[3 + i] += bench.forces[2, i, lane]
 
 
-@helper
-def _write_blocks(beam: Record, J: Floats, blocks: Floats) -> None:
-    """The symmetric part of the jacobian by nodes: each node's own block, then the later node's rows of their coupling.
-
-    The first end's translation shortens the chord, and the second's lengthens it.
-    """
-    forward = beam.forward > 0
-    for a in range(3):
-        for b in range(3):
-            chord = blocks[0, a, b] = blocks[1, a, b] = (J[a, b] + J[b, a]) / 2
-            first, second = (J[a, 3 + b] + J[3 + b, a]) / 2, (J[a, 6 + b] + J[6 + b, a]) / 2
-            blocks[0, a, 3 + b] = blocks[0, 3 + b, a] = -first
-            blocks[1, a, 3 + b] = blocks[1, 3 + b, a] = second
-            blocks[0, 3 + a, 3 + b] = (J[3 + a, 3 + b] + J[3 + b, 3 + a]) / 2
-            blocks[1, 3 + a, 3 + b] = (J[6 + a, 6 + b] + J[6 + b, 6 + a]) / 2
-            blocks[2, a, b] = -chord
-            blocks[2, a, 3 + b], blocks[2, 3 + b, a] = where(forward, first, -second), where(forward, -second, first)
-            turning = where(forward, J[6 + a, 3 + b] + J[3 + b, 6 + a], J[3 + a, 6 + b] + J[6 + b, 3 + a])
-            blocks[2, 3 + a, 3 + b] = turning / 2
-
-
 @kernel
 def add_beam_tangents(batches: Records, benches: Records, diagonal: Integers, matrix: Floats) -> None:
     bench = benches[0]
-    wide = in_lanes(bench)
     for index in range(len(batches)):
         batch = batches[index]
-        write_jacobian(in_lanes(batch), wide.jacobian)
-        _write_blocks(in_lanes(batch), wide.jacobian, wide.blocks)
-        for lane in range(LANES):
-            if batch.live[lane]:
-                for end in range(3):
-                    block = matrix[diagonal[batch.nodes[end, lane]] if end < 2 else batch.slot[lane]]
-                    add_lane(block, bench.blocks[end], lane)
+        write_blocks(in_lanes(batch), in_lanes(bench).blocks)
+        for end in range(3):
+            for lane in range(LANES):
+                bench.slots[lane] = diagonal[batch.nodes[end, lane]] if end < 2 else batch.slot[lane]
+            add_lanes(matrix, bench.slots, batch.live, bench.blocks[end])

@@ -1,6 +1,5 @@
 """6 × 6 blocks, stored by rows. Their products are written in vector instructions, which numba does not find."""
 
-from functools import reduce
 from typing import Any
 
 from llvmlite import ir
@@ -41,9 +40,12 @@ class _Block:
     def quad(self, index: int) -> Any:
         return self.builder.load(self._address(0, _QUAD, 4 * index), align=8)
 
+    def store_quad(self, index: int, quad: Any) -> None:
+        self.builder.store(quad, self._address(0, _QUAD, 4 * index), align=8)
+
     def store_quads(self, quads: list[Any]) -> None:
         for index, quad in enumerate(quads):
-            self.builder.store(quad, self._address(0, _QUAD, 4 * index), align=8)
+            self.store_quad(index, quad)
 
     def row_twice(self, row: int) -> list[Any]:
         """A row followed by itself, as three quads."""
@@ -144,6 +146,31 @@ def add_transposed_times(typing_context: Any, y: Any, sign: Any, a: Any, x: Any)
     return (types.void(y, types.float64, a, x), emit) if _contiguous(y, a, x) else None
 
 
+def _row_sums(builder: Any, quads: list[Any]) -> Any:
+    """Of a block that is given as quads."""
+    rows = []
+    for first, middle, last in (quads[i : i + 3] for i in (0, 3, 6)):
+        folded = builder.fadd(_pick(builder, [0, 1, 4, 5], first, last), _pick(builder, [2, 3, 6, 7], first, last))
+        rows.append(builder.fadd(folded, middle))  # two terms of one row, then two of the next
+    even, odd = (
+        _pick(builder, [0, 1, 2, 3, 4 + side, 6 + side], _pick(builder, [*range(side, 8, 2)], *rows[:2]), rows[2])
+        for side in (0, 1)
+    )
+    return builder.fadd(even, odd)
+
+
+@intrinsic
+def subtract_times(typing_context: Any, y: Any, a: Any, x: Any) -> Any:
+    """y −= A x."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        target, block, vector = _blocks(context, builder, signature, values)
+        terms = [builder.fmul(block.quad(i), known, flags=_FUSE) for i, known in enumerate(vector.row_twice(0) * 3)]
+        target.store(0, builder.fsub(target.row(0), _row_sums(builder, terms)))
+
+    return (types.void(y, a, x), emit) if _contiguous(y, a, x) else None
+
+
 @intrinsic
 def set_row_times(typing_context: Any, y: Any, a: Any, rows: Any, x: Any) -> Any:
     """y = Σ A[s] x[rows[s]], over all of `rows`."""
@@ -157,10 +184,7 @@ def set_row_times(typing_context: Any, y: Any, a: Any, rows: Any, x: Any) -> Any
             known, block = _Block(builder, builder.gep(vectors.data, [first])).row_twice(0), blocks.later(loop.index)
             for i, total in enumerate(sums):
                 builder.store(_plus_product(builder, builder.load(total), block.quad(i), known[i % 3]), total)
-        whole = _Block(builder, cgutils.alloca_once(builder, ir.DoubleType(), 36))
-        whole.store_quads([builder.load(total) for total in sums])
-        columns = [_pick(builder, [*range(column, 36, 6)], whole.row(0, _WHOLE)) for column in range(6)]
-        target.store(0, reduce(builder.fadd, columns))
+        target.store(0, _row_sums(builder, [builder.load(total) for total in sums]))
 
     return (types.void(y, a, rows, x), emit) if _contiguous(y, a, rows, x) else None
 
@@ -210,15 +234,36 @@ def clear(typing_context: Any, block: Any) -> Any:
 
 
 @intrinsic
-def add_lane(typing_context: Any, c: Any, side_by_side: Any, lane: Any) -> Any:
-    """C += side_by_side[:, :, lane]."""
+def set_copy(typing_context: Any, c: Any, a: Any) -> Any:
+    """C = A."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         target, source = _blocks(context, builder, signature, values)
-        first, quads = builder.gep(source.data, [values[2]]), [_QUAD(None)] * 9
-        for term in range(36):
-            number = builder.load(builder.gep(first, [_LANE(LANES * term)]))
-            quads[term // 4] = builder.insert_element(quads[term // 4], number, _LANE(term % 4))
-        target.store_quads([builder.fadd(target.quad(i), quad) for i, quad in enumerate(quads)])
+        target.store(0, source.row(0, _WHOLE))
 
-    return (types.void(c, side_by_side, types.int64), emit) if _contiguous(c, side_by_side) else None
+    return (types.void(c, a), emit) if _contiguous(c, a) else None
+
+
+def _transposed_quads(builder: Any, a: Any, b: Any, c: Any, d: Any) -> list[Any]:
+    pairs = [(_pick(builder, lanes, a, b), _pick(builder, lanes, c, d)) for lanes in ([0, 4, 2, 6], [1, 5, 3, 7])]
+    return [_pick(builder, lanes, *pair) for lanes in ([0, 1, 4, 5], [2, 3, 6, 7]) for pair in pairs]
+
+
+@intrinsic
+def add_lanes(typing_context: Any, matrix: Any, slots: Any, live: Any, side_by_side: Any) -> Any:
+    """matrix[slots[lane]] += side_by_side[:, :, lane], for each of four lanes that is `live`."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        blocks, *by_lane, source = _blocks(context, builder, signature, values)
+        discarded, targets = cgutils.alloca_once(builder, ir.DoubleType(), 36), []
+        for lane in range(LANES):
+            slot, wanted = (builder.load(builder.gep(array.data, [_LANE(lane)])) for array in by_lane)
+            wanted = builder.icmp_signed("!=", wanted, wanted.type(0))
+            targets.append(_Block(builder, builder.select(wanted, blocks.later(slot).data, discarded)))
+        for index in range(9):
+            quads = _transposed_quads(builder, *(source.quad(4 * index + term) for term in range(4)))
+            for target, quad in zip(targets, quads, strict=True):
+                target.store_quad(index, builder.fadd(target.quad(index), quad))
+
+    arrays = matrix, slots, live, side_by_side
+    return (types.void(*arrays), emit) if _contiguous(*arrays) else None

@@ -1,18 +1,24 @@
-"""Committing and reverting the fibres, most of which never yield."""
+"""Committing and reverting what only yielded beams have. Most never yield."""
 
 from falsework.kernels.compile import kernel
 from falsework.kernels.layout import STATIONS, Floats, Records
 
 
 @kernel
-def copy_yielded_fibres(
-    beams: Records, sections: Records, committed: Records, trial: Records, source: Floats, target: Floats
+def copy_yielded(
+    beams: Records,
+    sections: Records,
+    committed: Records,
+    trial: Records,
+    source: Floats,
+    target: Floats,
+    source_guides: Records,
+    target_guides: Records,
 ) -> None:
-    """Copy the plastic strains of each station that has any in either state. Call it before the states are copied."""
+    """Copy the guide and plastic strains of each beam that has any in either state, before the states are copied."""
     for index in range(len(beams)):
-        for station in range(STATIONS):
-            if committed[index].plastic_strain[station] != 0 or trial[index].plastic_strain[station] != 0:
-                count = sections[beams[index].section].fibre_count
-                first = beams[index].first_strain + station * count
-                for fibre in range(first, first + count):
-                    target[fibre] = source[fibre]
+        if committed[index].plastic != 0 or trial[index].plastic != 0:
+            target_guides[index] = source_guides[index]
+            first = beams[index].first_strain
+            for fibre in range(first, first + STATIONS * sections[beams[index].section].fibre_count):
+                target[fibre] = source[fibre]

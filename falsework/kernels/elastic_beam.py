@@ -8,6 +8,7 @@ of `bowing` are linear in the end moments. A joint is linear about its last tria
 import math
 from typing import NamedTuple
 
+from falsework.kernels.basic_stiffness import Four, four_dot, four_times, invert_bending, write_stiffness
 from falsework.kernels.bowing import SKEW_POLE, UNIFORM_POLE, amplified
 from falsework.kernels.compile import helper
 from falsework.kernels.lanes import all_of, where
@@ -15,11 +16,9 @@ from falsework.kernels.layout import Record
 from falsework.kernels.section import outer_strain
 from falsework.kernels.vectors import set_at
 
-_TOLERANCE = 1e-9  # of the next change in N, over the element's Euler load
+_TOLERANCE = 1e-5  # of the last change in N, over the element's Euler load; the error left is about its square
 _JOINT_TOLERANCE = 1e-4  # as in `beam`
 _MAX_ITERATIONS = 7
-
-_Four = tuple[float, float, float, float]  # about y at each end, then about z
 
 
 class _Shape(NamedTuple):
@@ -40,7 +39,7 @@ def _shape(N: float, EI: float, length: float, weight: float, pole: float) -> _S
 
 
 @helper
-def _bowed(shape: _Shape, N: float, EI: float, curvature: float, bow: float) -> _Four:
+def _bowed(shape: _Shape, N: float, EI: float, curvature: float, bow: float) -> Four:
     """The shortening, its slope against an end moment, its fall per unit of N, and the shape's energy."""
     total = curvature + bow
     square = shape.weight * total * total
@@ -94,30 +93,6 @@ def _move_joints(beam: Record, bench: Record) -> tuple[float, float]:
 
 
 @helper
-def _inverse(y: tuple[float, float, float], z: tuple[float, float, float], c1: float, c2: float) -> tuple[_Four, ...]:
-    """Of [[Y, C], [C, Z]], where C is diagonal, and Y and Z are given as their two diagonal terms and the other."""
-    per_y = 1 / (y[0] * y[1] - y[2] * y[2])
-    y1, y2, y12 = y[1] * per_y, y[0] * per_y, -y[2] * per_y
-    s1, s2, s12 = z[0] - c1 * y1 * c1, z[1] - c2 * y2 * c2, z[2] - c1 * y12 * c2
-    per_z = 1 / (s1 * s2 - s12 * s12)
-    z1, z2, z12 = s2 * per_z, s1 * per_z, -s12 * per_z
-    a, b, c, d = y1 * c1, y12 * c2, y12 * c1, y2 * c2  # Y⁻¹ C
-    e, f, g, h = -a * z1 - b * z12, -a * z12 - b * z2, -c * z1 - d * z12, -c * z12 - d * z2
-    across = y12 - e * c - f * d
-    return (y1 - e * a - f * b, across, e, f), (across, y2 - g * c - h * d, g, h), (e, g, z1, z12), (f, h, z12, z2)
-
-
-@helper
-def _dot(a: _Four, b: _Four) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3]
-
-
-@helper
-def _times(rows: tuple[_Four, ...], a: _Four) -> _Four:
-    return _dot(rows[0], a), _dot(rows[1], a), _dot(rows[2], a), _dot(rows[3], a)
-
-
-@helper
 def _plane(
     beam: Record, bench: Record, plane: int, EI: float, uniform: _Shape, skew: _Shape
 ) -> tuple[tuple[float, float, float], float, float]:
@@ -130,15 +105,27 @@ def _plane(
 
 
 @helper
+def _curvatures(beam: Record, bench: Record, M: Four) -> Four:
+    """The uniform and the antisymmetric one about y, then about z."""
+    y, z = 0.5 / beam.EIy, 0.5 / beam.EIz
+    return (
+        (M[1] - M[0] + 2 * bench.span[0]) * y,
+        (M[1] + M[0]) * y,
+        (M[3] - M[2] + 2 * bench.span[1]) * z,
+        (M[3] + M[2]) * z,
+    )
+
+
+@helper
 def solve_elastic(beam: Record, bench: Record, jointed: bool) -> None:
     """From `beam.v`, find `beam.q`, `beam.k` and the bench's strains and joints, starting from their last trial.
 
     Lanes that yield or do not settle are marked `unsuited`.
     """
-    L, v, q, k, c = beam.length, beam.v, beam.q, beam.k, bench.flexibility
+    L, v, q, c = beam.length, beam.v, beam.q, bench.flexibility
     EIy, EIz, N, cube = beam.EIy, beam.EIz, beam.q[0], L * L * L
     uniform, skew = UNIFORM_POLE * L * L, SKEW_POLE * L * L
-    in_joints = bench.joint_yield = 0.0 * L
+    zero = in_joints = bench.joint_yield = 0.0 * L
     for end in range(2):
         c[end, 4] = 0.0
         for a in range(4):
@@ -149,24 +136,24 @@ def solve_elastic(beam: Record, bench: Record, jointed: bool) -> None:
         ys, ya = _shape(N, EIy, L, cube / 24, uniform), _shape(N, EIy, L / 3, cube / 360, skew)
         zs, za = _shape(N, EIz, L, cube / 24, uniform), _shape(N, EIz, L / 3, cube / 360, skew)
         (about_y, y1, y2), (about_z, z1, z2) = _plane(beam, bench, 0, EIy, ys, ya), _plane(beam, bench, 1, EIz, zs, za)
-        bending = _inverse(about_y, about_z, c[0, 4], c[1, 4])
-        M = _times(bending, (y1, y2, z1, z2))
-        curving_y, curving_z = ((M[1] - M[0]) / 2 + bench.span[0]) / EIy, ((M[3] - M[2]) / 2 + bench.span[1]) / EIz
-        skew_y, skew_z = (M[1] + M[0]) / (2 * EIy), (M[3] + M[2]) / (2 * EIz)
+        bending = invert_bending(about_y, about_z, (c[0, 4], zero, zero, c[1, 4]))
+        M = four_times(bending, (y1, y2, z1, z2))
+        curving_y, skew_y, curving_z, skew_z = _curvatures(beam, bench, M)
         one, two = _bowed(ys, N, EIy, curving_y, beam.curvature[0]), _bowed(ya, N, EIy, skew_y, 0.0)
         three, four = _bowed(zs, N, EIz, curving_z, beam.curvature[1]), _bowed(za, N, EIz, skew_z, 0.0)
         slopes = two[1] - one[1], two[1] + one[1], four[1] - three[1], four[1] + three[1]
-        coupling = _times(bending, slopes)  # the moments' change per unit of N
+        coupling = four_times(bending, slopes)  # the moments' change per unit of N
 
         stretching = L / beam.EA + c[0, 0] + c[1, 0]
-        axial = 1 / (stretching + one[2] + two[2] + three[2] + four[2] - _dot(slopes, coupling))
+        axial = 1 / (stretching + one[2] + two[2] + three[2] + four[2] - four_dot(slopes, coupling))
         gap = v[0] - bench.slack[0, 0] - bench.slack[1, 0] + one[0] + two[0] + three[0] + four[0] - N * stretching
         change, twisting = axial * gap, 1 / (L / beam.GJ + c[0, 1] + c[1, 1])
+        energy = N * N * L / (2 * beam.EA) + one[3] + two[3] + three[3] + four[3] + (N + change / 2) * gap
         N += change
         q[0], q[1] = N, twisting * (v[1] - bench.slack[0, 1] - bench.slack[1, 1])
         for i in range(4):
             q[2 + i] = M[i] + coupling[i] * change
-        energy = (N * N / beam.EA + q[1] * q[1] / beam.GJ) * L / 2 + one[3] + two[3] + three[3] + four[3]
+        energy += q[1] * q[1] * L / (2 * beam.GJ)
         settled = max(abs(change) * uniform / EIy, abs(change) * uniform / EIz) <= _TOLERANCE
         if jointed:
             step, floor = _move_joints(beam, bench)
@@ -174,6 +161,7 @@ def solve_elastic(beam: Record, bench: Record, jointed: bool) -> None:
         if all_of(settled | (bench.unsuited > 0)):
             break
 
+    curving_y, skew_y, curving_z, skew_z = _curvatures(beam, bench, (q[2], q[3], q[4], q[5]))
     strain, span_y, span_z = N / beam.EA, bench.span[0] / EIy, bench.span[1] / EIz
     first = strain, curving_y - skew_y - span_y, curving_z - skew_z - span_z
     middle = strain, curving_y + span_y / 2, curving_z + span_z / 2
@@ -186,8 +174,4 @@ def solve_elastic(beam: Record, bench: Record, jointed: bool) -> None:
     is_elastic = (bench.outer_strain * beam.E <= beam.fy) & (bench.joint_yield <= 1)
     bench.unsuited = where(settled & is_elastic, bench.unsuited, 1.0)
 
-    k[0, 0], k[1, 1] = axial, twisting
-    for i in range(4):
-        k[0, 2 + i] = k[2 + i, 0] = axial * coupling[i]
-        for j in range(4):
-            k[2 + i, 2 + j] = bending[i][j] + axial * coupling[i] * coupling[j]
+    write_stiffness(beam.k, axial, twisting, coupling, bending)

@@ -6,7 +6,8 @@ first; `rows` gives each slot's row. Factorising leaves D⁻¹ on the diagonal, 
     U[j, i] = A[i, j]ᵀ − Σₖ (D[k]⁻¹ U[k, j])ᵀ U[k, i],    D[j] = U[j, j].
 
 A panel is a run of columns that have the same rows, so its share of the sum is one dense product. Each panel gathers
-its own updates in a fixed order, which makes the factors the same on any number of threads.
+its own updates in a fixed order, which makes the factors the same on any number of threads. A pattern that
+lacks some of the fill gives incomplete factors: the terms that have no slot are left out.
 """
 
 import numpy as np
@@ -19,6 +20,7 @@ from falsework.kernels.blocks import (
     set_row_times,
     set_transposed,
     subtract_products,
+    subtract_times,
 )
 from falsework.kernels.compile import helper, kernel
 from falsework.kernels.layout import Floats, Integers, Records
@@ -51,8 +53,10 @@ def _update(
             set_product(multipliers[j * width + k], factors[starts[first + k]], factors[own])
     for i in range(slot, end):
         for j in range(min(count, i - slot + 1)):
-            target = factors[starts[rows[slot + j] + 1] - from_end[rows[i]]]
-            subtract_products(target, multipliers[j * width], factors[i], width, end - starts[first] - 1)
+            column = rows[slot + j]
+            target = starts[column + 1] - from_end[rows[i]]
+            if starts[column] <= target < starts[column + 1] and rows[target] == rows[i]:
+                subtract_products(factors[target], multipliers[j * width], factors[i], width, end - starts[first] - 1)
 
 
 @kernel
@@ -106,25 +110,47 @@ def factorise(
 
 
 @kernel
-def forward(factors: Floats, starts: Integers, rows: Integers, load: Floats, y: Floats, z: Floats) -> float:
-    """Write y = L⁻¹ `load` and z = D⁻¹ y, a row a node. Return y · z, the work of the load on its solution."""
+def solve(factors: Floats, starts: Integers, rows: Integers, load: Floats, y: Floats, x: Floats, whole: bool) -> float:
+    """Return the work of the load on its solution: y · D⁻¹ y, for y = L⁻¹ `load`. If `whole`, write x = L⁻ᵀ D⁻¹ y."""
     for j in range(len(load)):
         for a in range(6):
-            y[j, a], z[j, a] = load[j, a], 0.0
+            y[j, a], x[j, a] = load[j, a], 0.0
     work = 0.0
     for j in range(len(load)):
-        add_transposed_times(z[j], 1.0, factors[starts[j]], y[j])
+        add_transposed_times(x[j], 1.0, factors[starts[j]], y[j])
         for slot in range(starts[j] + 1, starts[j + 1]):
-            add_transposed_times(y[rows[slot]], -1.0, factors[slot], z[j])
+            add_transposed_times(y[rows[slot]], -1.0, factors[slot], x[j])
         for a in range(6):
-            work += y[j, a] * z[j, a]
+            work += y[j, a] * x[j, a]
+    for j in range(len(x) * whole - 1, -1, -1):
+        first = starts[j] + 1
+        set_row_times(y[j], factors[first:], rows[first : starts[j + 1]], x)
+        add_transposed_times(x[j], -1.0, factors[starts[j]], y[j])
     return work
 
 
 @kernel
-def backward(factors: Floats, starts: Integers, rows: Integers, spare: Floats, x: Floats) -> None:
-    """Turn z into the solution x = L⁻ᵀ z, in place."""
-    for j in range(len(x) - 1, -1, -1):
-        first = starts[j] + 1
-        set_row_times(spare[j], factors[first:], rows[first : starts[j + 1]], x)
-        add_transposed_times(x[j], -1.0, factors[starts[j]], spare[j])
+def weigh(factors: Floats, starts: Integers, rows: Integers, spare: Floats, weights: Floats) -> None:
+    """Write the trace of D[i]⁻¹ U[j, i]ᵀ D[j]⁻¹ U[j, i] for each slot. `spare` has two blocks."""
+    for j in range(len(starts) - 1):
+        weights[starts[j]] = 1.0
+        for slot in range(starts[j] + 1, starts[j + 1]):
+            set_product(spare[0], factors[starts[j]], factors[slot])
+            set_product(spare[1], factors[slot], spare[0])
+            inverse, trace = factors[starts[rows[slot]]], 0.0
+            for a in range(6):
+                for b in range(6):
+                    trace += inverse[a, b] * spare[1, a, b]
+            weights[slot] = trace
+
+
+@kernel
+def subtract_product(matrix: Floats, starts: Integers, rows: Integers, load: Floats, x: Floats, left: Floats) -> None:
+    """Write `load` − A x, from the lower block triangle of A."""
+    for j in range(len(load) - 1, -1, -1):
+        for a in range(6):
+            left[j, a] = load[j, a]
+        for slot in range(starts[j], starts[j + 1]):
+            add_transposed_times(left[j], -1.0, matrix[slot], x[rows[slot]])
+        for slot in range(starts[j] + 1, starts[j + 1]):
+            subtract_times(left[rows[slot]], matrix[slot], x[j])

@@ -57,6 +57,14 @@ def all_of(condition: Any) -> bool:
     return bool(condition)
 
 
+def sum_of(values: Any) -> float:
+    return float(np.sum(values))
+
+
+def largest_of(values: Any) -> float:
+    return float(np.max(values))
+
+
 def _spread(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     """A plain number goes to every lane."""
     if isinstance(kind, _Lanes):
@@ -117,6 +125,20 @@ def _all(builder: Any, condition: Any) -> Any:
     return builder.icmp_unsigned("==", builder.bitcast(condition, bits), bits(2**LANES - 1))
 
 
+def _larger(builder: Any, a: Any, b: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", b, a), b, a)
+
+
+def _across_lanes(combine: Callable[..., Any]) -> Callable[..., Any]:
+    def emit(builder: Any, values: Any) -> Any:
+        for half in (LANES >> level for level in range(1, LANES.bit_length())):
+            swapped = ir.VectorType(_INDEX, LANES)([lane ^ half for lane in range(LANES)])
+            values = combine(builder, values, builder.shuffle_vector(values, values, swapped))
+        return builder.extract_element(values, _INDEX(0))
+
+    return emit
+
+
 def _define_all() -> None:
     build, one = ir.IRBuilder, (numbers,)
     two = (numbers, numbers), (numbers, types.Number), (types.Number, numbers)
@@ -129,7 +151,10 @@ def _define_all() -> None:
     _define(operator.or_, truths, (truths, truths), emit=build.or_)
     _define(operator.neg, numbers, one, emit=build.fneg)
     _define(abs, numbers, one, emit=_llvm("fabs"))
-    _define(max, numbers, *two, emit=lambda builder, a, b: builder.select(builder.fcmp_ordered(">", b, a), b, a))
+    _define(max, numbers, *two, emit=_larger)
+    _define(math.copysign, numbers, two[0], emit=_llvm("copysign"))
+    _define(sum_of, types.float64, one, emit=_across_lanes(build.fadd))
+    _define(largest_of, types.float64, one, emit=_across_lanes(_larger))
     _define(math.sqrt, numbers, one, emit=_llvm("sqrt"))
     _define(math.tan, numbers, one, emit=_lane_by_lane("tan"))
     _define(math.atan2, numbers, two[0], emit=_lane_by_lane("atan2"))
@@ -153,6 +178,41 @@ def _for_one_number(function: Any) -> Any:
 
 
 _define_all()
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, values[0]).data
+    return builder.bitcast(builder.gep(data, [values[1]]), _NUMBERS.as_pointer())
+
+
+@numba_api.intrinsic
+def lanes_at(typing_context: Any, array: Any, first: Any) -> Any:
+    """``array[first:first + LANES]``."""
+    signature = numbers(array, types.int64)
+    return signature, lambda context, builder, *call: builder.load(_address(context, builder, *call), align=8)
+
+
+@numba_api.intrinsic
+def set_lanes(typing_context: Any, array: Any, first: Any, values: Any) -> Any:
+    """``array[first:first + LANES] = values``."""
+
+    def emit(context: Any, builder: Any, signature: Any, given: Any) -> None:
+        builder.store(given[2], _address(context, builder, signature, given), align=8)
+
+    return types.void(array, types.int64, numbers), emit
+
+
+@numba_api.intrinsic
+def on_stack(typing_context: Any, records: Any) -> Any:
+    """A zeroed record of this array's type, which no other can overlap. Its fields can then stay in registers."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        place = cgutils.alloca_once(builder, context.get_data_type(records.dtype), zfill=False)
+        place.align = _ALIGNMENT
+        cgutils.memset(builder, place, ir.IntType(64)(records.dtype.size), 0)
+        return place
+
+    return records.dtype(records), emit
 
 
 class _RecordInLanes(types.Record):

@@ -139,6 +139,9 @@ SUPPORT_STATE = _record(
     friction=float,  # the work of sliding so far
 )
 
+# A yielded beam's last linearisation, from which its next iteration starts.
+GUIDE = _record(v=_floats(6), k=_floats(6, 6), flexibility=_floats(STATIONS, 3, 3), joint_flexibility=_floats(2, 7))
+
 SCRATCH = _record(
     v=_floats(6),
     k=_floats(6, 6),

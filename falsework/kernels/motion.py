@@ -3,7 +3,7 @@
 import math
 
 from falsework.kernels.compile import kernel
-from falsework.kernels.layout import Floats, Integers
+from falsework.kernels.layout import Floats
 from falsework.kernels.rotations import (
     compose,
     quaternion_at,
@@ -42,19 +42,23 @@ def extend(increment: Floats, correction: Floats, share: float, extended: Floats
 
 
 @kernel
-def add_inertia(
-    load: Floats,
-    force: Floats,
-    inertia: Floats,
-    increment: Floats,
-    free: Floats,
-    diagonal: Integers,
-    matrix: Floats,
-    residual: Floats,
-) -> None:
-    """Write `load` − `force` − `inertia` × `increment` on the free directions, and complete the matrix."""
+def largest_turn(increment: Floats) -> float:
+    largest = 0.0
+    for node in range(len(increment)):
+        x, y, z = vector_at(increment, node, 3)
+        largest = max(largest, max(abs(x), abs(y), abs(z)))
+    return largest
+
+
+@kernel
+def balance(
+    load: Floats, force: Floats, inertia: Floats, increment: Floats, free: Floats, along: Floats, residual: Floats
+) -> float:
+    """Write `load` − `force` − `inertia` × `increment` on the free directions; return its work `along` a motion."""
+    work = 0.0
     for node in range(len(load)):
         for i in range(6):
             unbalanced = load[node, i] - force[node, i] - inertia[node, i] * increment[node, i]
             residual[node, i] = unbalanced * free[node, i]
-            matrix[diagonal[node], i, i] += inertia[node, i] if free[node, i] else HELD
+            work += residual[node, i] * along[node, i]
+    return work

@@ -3,6 +3,7 @@
 import math
 
 from falsework.kernels.compile import helper
+from falsework.kernels.lanes import LANES, lanes_at, largest_of, set_lanes, sum_of, where
 from falsework.kernels.layout import Floats, Record
 from falsework.kernels.vectors import Matrix, Vector, dot
 
@@ -30,37 +31,32 @@ def fibre_response(
     """Forces, flexibility, stored energy, this step's plastic work, and the largest plastic strain.
 
     `fibres` holds rows of y, z and area. A fibre's strain is ε + z κy − y κz, and its plastic strain is
-    ``committed[first + i]``. Hardening is linear and kinematic.
+    ``committed[first + i]``. Hardening is linear and kinematic. A section's fibres fill whole sets of lanes.
     """
     E, H, fy = section.E, section.H, section.fy
     plastic_slope, compliance = E * H / (E + H), 1 / (E + H)
-    ys, zs, areas = (
-        fibres[0, section.first_fibre :],
-        fibres[1, section.first_fibre :],
-        fibres[2, section.first_fibre :],
-    )
-    before, after = committed[first:], trial[first:]
-    N = My = Mz = stored = work = 0.0
+    ys, zs, areas = fibres[0], fibres[1], fibres[2]
+    N = My = Mz = stored = work = largest = 0.0
     k00 = k01 = k02 = k11 = k12 = k22 = 0.0
-    for i in range(section.fibre_count):
-        y, z, area, old = -ys[i], zs[i], areas[i], before[i]
+    for group in range(section.fibre_count // LANES):
+        place, own = section.first_fibre + group * LANES, first + group * LANES
+        y, z, area, old = -lanes_at(ys, place), lanes_at(zs, place), lanes_at(areas, place), lanes_at(committed, own)
         total = strain[0] + z * strain[1] + y * strain[2]
         relative = E * (total - old) - H * old
         excess = abs(relative) - fy
         yields = excess > 1e-12 * fy
-        flow = math.copysign(excess, relative) * compliance if yields else 0.0
-        after[i] = old + flow
+        flow = where(yields, math.copysign(excess, relative) * compliance, 0.0)
+        set_lanes(trial, own, old + flow)
         force = E * (total - old - flow) * area
-        stiffness = (plastic_slope if yields else E) * area
+        stiffness = where(yields, plastic_slope, E) * area
         N, My, Mz = N + force, My + force * z, Mz + force * y
-        stored += force * (total - old - flow) / 2
+        stored += force * (total - old - flow)
         work += area * (fy * abs(flow) + H * (old + flow / 2) * flow)
         k00, k01, k02 = k00 + stiffness, k01 + stiffness * z, k02 + stiffness * y
         k11, k12, k22 = k11 + stiffness * z * z, k12 + stiffness * z * y, k22 + stiffness * y * y
-    largest = 0.0
-    for i in range(section.fibre_count):
-        largest = max(largest, abs(after[i]))
-    return (N, My, Mz), _symmetric_inverse(k00, k01, k02, k11, k12, k22), stored, work, largest
+        largest = max(largest, abs(old + flow))
+    flexibility = _symmetric_inverse(sum_of(k00), sum_of(k01), sum_of(k02), sum_of(k11), sum_of(k12), sum_of(k22))
+    return (sum_of(N), sum_of(My), sum_of(Mz)), flexibility, sum_of(stored) / 2, sum_of(work), largest_of(largest)
 
 
 @helper

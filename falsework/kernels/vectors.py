@@ -64,3 +64,41 @@ def times(m: Matrix, a: Vector) -> Vector:
 @helper
 def transposed_times(m: Matrix, a: Vector) -> Vector:
     return add(add(scale(a[0], m[0]), scale(a[1], m[1])), scale(a[2], m[2]))
+
+
+@helper
+def transposed(m: Matrix) -> Matrix:
+    return (m[0][0], m[1][0], m[2][0]), (m[0][1], m[1][1], m[2][1]), (m[0][2], m[1][2], m[2][2])
+
+
+@helper
+def product(m: Matrix, n: Matrix) -> Matrix:
+    return transposed_times(n, m[0]), transposed_times(n, m[1]), transposed_times(n, m[2])
+
+
+@helper
+def plus(m: Matrix, n: Matrix) -> Matrix:
+    return add(m[0], n[0]), add(m[1], n[1]), add(m[2], n[2])
+
+
+@helper
+def minus(m: Matrix, n: Matrix) -> Matrix:
+    return subtract(m[0], n[0]), subtract(m[1], n[1]), subtract(m[2], n[2])
+
+
+@helper
+def outer(a: Vector, b: Vector) -> Matrix:
+    return scale(a[0], b), scale(a[1], b), scale(a[2], b)
+
+
+@helper
+def symmetric(m: Matrix) -> Matrix:
+    """(M + Mᵀ) / 2."""
+    xy, xz, yz = (m[0][1] + m[1][0]) / 2, (m[0][2] + m[2][0]) / 2, (m[1][2] + m[2][1]) / 2
+    return (m[0][0], xy, xz), (xy, m[1][1], yz), (xz, yz, m[2][2])
+
+
+@helper
+def spinning(diagonal: float, a: Vector) -> Matrix:
+    """`diagonal` I + [a×], where [a×] b = a × b."""
+    return (diagonal, -a[2], a[1]), (a[2], diagonal, -a[0]), (-a[1], a[0], diagonal)

@@ -10,7 +10,7 @@ from falsework.kernels import beam_passes
 from falsework.kernels.batch import BENCH, FROM_SECTION, NO_BEAM, batches_of
 from falsework.kernels.beam_passes import ALL_CONVERGED
 from falsework.kernels.lanes import aligned_zeros
-from falsework.kernels.layout import RIGID, SCRATCH, Floats, Integers, Records
+from falsework.kernels.layout import GUIDE, RIGID, SCRATCH, Floats, Integers, Records
 from falsework.mesh.build import Mesh
 from falsework.solver.threads import on_threads, thread_count
 
@@ -41,21 +41,24 @@ class Beams:
         self._mesh = mesh
         self._rounds = [[self._chunk(index) for index in chunks] for chunks in _rounds(mesh)]
         self.chunks = [chunk for chunks in self._rounds for chunk in chunks]
-        threads = min(thread_count(), max(map(len, self._rounds), default=1))
-        self._work_space = [(aligned_zeros((1,), BENCH), np.zeros(1, SCRATCH)) for _ in range(threads)]
+        self.guides = np.zeros(len(mesh.beams.records), GUIDE), np.zeros(len(mesh.beams.records), GUIDE)
+        self.threads = min(thread_count(), max(map(len, self._rounds), default=1))
+        self._work_space = [(aligned_zeros((1,), BENCH), np.zeros(1, SCRATCH)) for _ in range(self.threads)]
 
     def _chunk(self, index: Integers) -> Records:
         """Beams with joints at the same ends go together, so that most batches can skip them."""
         group = self._mesh.beams
         kind = (group.first_state["laws"][index] != RIGID).reshape(-1, 8) @ 2 ** np.arange(8)
         batches = batches_of(group.records, index[np.lexsort([group.records["section"][index], kind])])
-        sections = self._mesh.sections[group.records["section"][batches["beam"]]]
+        sections = self._mesh.sections.take(group.records["section"][batches["beam"]])
         for name in FROM_SECTION:
             batches[name] = sections[name]
         return batches
 
     def _on_each_chunk(self, work: Callable[[Records, Records, Records], int]) -> int:
         """Return the first beam that any chunk gives in place of `ALL_CONVERGED`."""
+        if len(self.chunks) == 1:
+            return work(self.chunks[0], *self._work_space[0])
         for chunks in self._rounds:
             found, turns = [ALL_CONVERGED] * len(chunks), count()
 
@@ -75,7 +78,9 @@ class Beams:
 
         def work(batches: Records, bench: Records, scratch: Records) -> int:
             beam_passes.corotate_beams(batches, bench, new.displacement, new.rotation)
-            stuck = beam_passes.solve_beams(batches, bench, *given, old.plastic_strain, new.plastic_strain, scratch)
+            stuck = beam_passes.solve_beams(
+                batches, bench, *given, old.plastic_strain, new.plastic_strain, self.guides[1], scratch
+            )
             beam_passes.add_beam_forces(batches, bench, new.force)
             return stuck
 

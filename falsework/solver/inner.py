@@ -4,7 +4,12 @@ import numpy as np
 
 from falsework.kernels import span
 from falsework.kernels.layout import Floats
+from falsework.mesh.build import Mesh
 from falsework.solver.structure import Structure
+
+
+def acts_inside(mesh: Mesh) -> bool:
+    return any(inner.span.any() or inner.stretch.any() for inner in mesh.actions.inner.values())
 
 
 def apply_inner(structure: Structure, amplitudes: Floats) -> None:

@@ -1,41 +1,35 @@
 """A symmetric block matrix on a mesh's pattern, and its factors."""
 
 from collections.abc import Callable
-from functools import partial
-from threading import Condition
 from typing import Any
 
 import numpy as np
 
-from falsework.kernels import factor
 from falsework.kernels.lanes import aligned_zeros
 from falsework.kernels.layout import Floats
 from falsework.kernels.motion import HELD
 from falsework.mesh.pattern import Pattern
-from falsework.solver.threads import on_threads, thread_count
+from falsework.solver.factors import Correction, Factors
+from falsework.solver.incomplete import IncompleteFactors
+from falsework.solver.threads import thread_count
 
 
 class BlockMatrix:
-    """Elements add to `so_far`, or leave their part `owed` until `blocks` is read. The factors are kept apart."""
+    """`owed` writes the `blocks` when they are next read. The factors are kept apart."""
 
     def __init__(self, pattern: Pattern) -> None:
-        self.pattern = pattern
-        self.owed: Callable[[], None] | None = None
-        self.so_far = aligned_zeros((len(pattern.rows), 6, 6))
-        fill, count = pattern.fill, len(pattern.starts) - 1
-        self._factors = aligned_zeros((len(fill.rows), 6, 6)), fill.starts, fill.rows
-        self._spare = np.zeros((count, 6))
-        self._work_space: list[Any] = [
-            (np.zeros(count, np.int64), aligned_zeros((factor.WIDEST_PANEL**2, 6, 6)))
-            for _ in range(min(thread_count(), len(fill.tasks)))
-        ]
+        self.pattern, threads = pattern, thread_count()
+        self.owed: Callable[[Floats], None] | None = None
+        self._blocks = aligned_zeros((len(pattern.rows), 6, 6))
+        self._latest = self._complete = Factors(pattern.fill, threads)
+        self._incomplete = IncompleteFactors(pattern, threads)
 
     @property
     def blocks(self) -> Floats:
         if self.owed:
             pay, self.owed = self.owed, None
-            pay()
-        return self.so_far
+            pay(self._blocks)
+        return self._blocks
 
     def diagonal(self) -> Floats:
         return np.diagonal(self.blocks[self.pattern.starts[:-1]], axis1=1, axis2=2)
@@ -49,60 +43,26 @@ class BlockMatrix:
 
     def factorise(self) -> int:
         """Factorise the assembled matrix; return the number of pivots that are not positive: the unstable modes."""
-        fill = self.pattern.fill
-        work_on: Callable[..., int] = partial(
-            factor.factorise, self.blocks, fill.entries, *self._factors, fill.panels, fill.updates
-        )
-        if len(self._work_space) > 1:
-            return self._factorise_on_threads(work_on)
-        progress = np.array([0, len(fill.panels), -1, 0])
-        work_on(np.ones(len(fill.tasks), np.int64), progress, *self._work_space[0])
-        return int(progress[3])
+        self._latest = self._complete
+        return self._complete.make(self.blocks)
 
-    def _factorise_on_threads(self, work_on: Callable[..., int]) -> int:
-        """Each thread takes the next task, and works on it until it needs one that another thread still has."""
-        tasks = self.pattern.fill.tasks
-        waiting, done, change = list(enumerate(tasks.tolist()))[::-1], np.zeros(len(tasks), np.int64), Condition()
-
-        def work(thread: int) -> int:
-            unstable = 0
-            try:
-                while True:
-                    with change:
-                        if not waiting:
-                            return unstable
-                        task, panels = waiting.pop()
-                    progress, needed = np.array([*panels, -1, 0]), task
-                    while needed != factor.FINISHED:
-                        with change:
-                            while needed != task and not done[needed]:
-                                change.wait()
-                            known = done.copy()  # under the lock, so that this core sees those tasks' factors
-                        known[task] = 1
-                        needed = work_on(known, progress, *self._work_space[thread])
-                    unstable += int(progress[3])
-                    with change:
-                        done[task] = 1
-                        change.notify_all()
-            except BaseException:  # such as Ctrl-C: leave no thread waiting for this one
-                with change:
-                    waiting.clear()
-                    done.fill(1)
-                    change.notify_all()
-                raise
-
-        return sum(on_threads(work, len(self._work_space)))
+    def correction(self, residual: Floats, seconds: float) -> Correction:
+        """Factorise and solve, in a time step of this length. A short one tries incomplete factors first."""
+        if found := self._incomplete.correction(self.blocks, residual, seconds):
+            self._latest = found.factors
+            return found
+        unstable = self.factorise() > 0
+        if not unstable:
+            self._incomplete.learn(self._complete, seconds)
+        return Correction(*self._complete.solve(residual), unstable, self._complete)
 
     def solve(self, load: Floats) -> Floats:
         """Solve with the latest factors; `load` has a row a node."""
-        solution = np.empty(load.shape)
-        factor.forward(*self._factors, np.ascontiguousarray(load), self._spare, solution)
-        factor.backward(*self._factors, self._spare, solution)
-        return solution
+        return self._latest.solve(np.ascontiguousarray(load))[0]
 
     def work_of(self, load: Floats) -> float:
         """The product of `load` and its solution, at half the cost of solving."""
-        return factor.forward(*self._factors, np.ascontiguousarray(load), self._spare, np.empty(load.shape))
+        return self._latest.work_of(np.ascontiguousarray(load))
 
     def to_scipy(self) -> Any:
         """The assembled matrix, both triangles, in compressed sparse columns."""

@@ -33,28 +33,26 @@ class Solution(NamedTuple):
 
 
 class Equations:
-    """load = internal force + inertia × increment, on the free directions."""
+    """load = internal force + inertia × increment, on the free directions, in a step of `seconds`."""
 
-    def __init__(self, structure: Structure, load: Floats, inertia: Floats, typical_force: float) -> None:
-        self.structure, self.load, self.inertia, self._typical_force = structure, load, inertia, typical_force
-        self.residual = np.empty_like(load)
-        self.evaluations = 0
+    def __init__(
+        self, structure: Structure, load: Floats, inertia: Floats, seconds: float, typical_force: float
+    ) -> None:
+        self.structure, self.load, self.inertia, self.seconds = structure, load, inertia, seconds
+        self._typical_force, self.residual = typical_force, np.empty_like(load)
         self.lenient = False  # whether the last iteration may leave some resultant; never for a state at rest
 
-    def evaluate(self, increment: Floats) -> bool:
+    def evaluate(self, increment: Floats, along: Floats) -> float | None:
+        """Set the residual, and return its work `along` a motion. None if a beam finds no state."""
         s = self.structure
-        self.evaluations += 1
-        if not s.evaluate(increment):
-            return False
-        starts, blocks = s.mesh.pattern.starts, s.matrix.so_far
-        motion.add_inertia(self.load, s.trial.force, self.inertia, increment, s.free, starts, blocks, self.residual)
-        return True
+        if not s.evaluate(increment, self.inertia):
+            return None
+        return motion.balance(self.load, s.trial.force, self.inertia, increment, s.free, along, self.residual)
 
     def is_balanced(self) -> bool:
         """Whether the residual's resultant is small. A stiff contact hides a large force from the energy norm."""
-        structure = self.structure
-        places = structure.mesh.points + structure.trial.displacement
-        return tally.resultant(places, self.residual, structure.mesh.size / 2) <= _UNBALANCED * self._typical_force
+        mesh, moved = self.structure.mesh, self.structure.trial.displacement
+        return tally.resultant(mesh.points, moved, self.residual, mesh.size / 2) <= _UNBALANCED * self._typical_force
 
 
 def equilibrate(
@@ -65,15 +63,16 @@ def equilibrate(
     The tolerance is a share of the `energy` in the structure and of its `noise`. Unless `patient`, it gives up at
     the first bad sign, because a shorter step is then cheaper than waiting.
     """
-    matrix, residual = equations.structure.matrix, equations.residual
-    if not equations.evaluate(increment):
+    structure, residual = equations.structure, equations.residual
+    if equations.evaluate(increment, increment) is None:
         return Solution(Verdict.DIVERGED, increment, 1)
     indefinite, last_slope, share = 0, np.inf, _TOLERANCE / settings.refine**2
-    sliding = equations.structure.committed.supports["slipping"].any()
-    for iteration in range(1, settings.max_iterations * (_SLIDING_PATIENCE if sliding else 1) + 1):
-        unstable = matrix.factorise() > 0
-        correction = with_sliding(equations.structure, matrix.solve(residual))
-        slope = float(np.vdot(correction, residual))
+    most = settings.max_iterations * (_SLIDING_PATIENCE if structure.committed.is_slipping else 1)
+    for iteration in range(1, most + 1):
+        correction, slope, unstable, _ = structure.matrix.correction(residual, equations.seconds)
+        if structure.trial.is_slipping:
+            correction = with_sliding(structure, correction)
+            slope = float(np.vdot(correction, residual))
         indefinite += unstable
         if indefinite > 1 + patient:
             return Solution(Verdict.UNSTABLE, increment, iteration)
@@ -87,8 +86,8 @@ def equilibrate(
             break
         increment = moved
         # The old factors judge the new residual, which saves a factorisation.
-        left = abs(matrix.work_of(residual)) - _NOISE_SHARE * noise
-        small = left <= share * energy or left <= share * equations.structure.trial.report("elastic").sum()
+        left = abs(structure.matrix.work_of(residual)) - _NOISE_SHARE * noise
+        small = left <= share * energy or left <= share * structure.trial.totals().elastic
         last_chance = equations.lenient and iteration == settings.max_iterations
         if small and (equations.is_balanced() or left <= _ROUNDING * share * energy or last_chance):
             return Solution(Verdict.UNSTABLE if unstable else Verdict.CONVERGED, increment, iteration)
@@ -100,16 +99,14 @@ def equilibrate(
 def _search(equations: Equations, start: Floats, correction: Floats, slope: float, negligible: float) -> Floats | None:
     """Move along `correction`, stopping short if the energy turns steeply upward."""
     moved = np.empty_like(start)
-    share = min(1.0, _MAX_SPIN / (np.abs(correction[:, 3:]).max() + 1e-300))
-    valid = False
+    share = min(1.0, _MAX_SPIN / (motion.largest_turn(correction) + 1e-300))
     for _ in range(5):
         motion.extend(start, correction, share, moved)
-        valid = equations.evaluate(moved)
-        if not valid:
+        now = equations.evaluate(moved, correction)
+        if now is None:
             share /= 4
-            continue
-        now = float(np.vdot(correction, equations.residual))
-        if now >= -_SLOPE_LEFT * slope - negligible:
+        elif now >= -_SLOPE_LEFT * slope - negligible:
             break
-        share *= max(slope / (slope - now), 0.2)
-    return moved if valid else None
+        else:
+            share *= max(slope / (slope - now), 0.2)
+    return None if now is None else moved

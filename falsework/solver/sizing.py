@@ -1,6 +1,6 @@
 """Choosing the size of each step."""
 
-import numpy as np
+import math
 
 from falsework.errors import SolverError
 from falsework.model.settings import Analysis
@@ -38,7 +38,7 @@ class StepSize:
     def longest(self, held: bool) -> float:
         settings = self._settings
         seconds = _LONGEST_HELD if held else _LONGEST * settings.ramp_time
-        return min(seconds, settings.max_time_step or np.inf) / settings.refine
+        return min(seconds, settings.max_time_step or math.inf) / settings.refine
 
     def restart(self, seconds: float) -> None:
         """Start from this size, and forget the sizes that failed."""
@@ -58,7 +58,7 @@ class StepSize:
         allowed = _ENERGY_ERROR * (1.0 if abs(new.residual) < max(_RESIDUAL * work, abs(old.residual)) else 0.25)
         return min(
             (allowed / refine**2 * work / (error + 1e-15 * work)) ** (1 / 3),
-            _ROTATION / refine / (float(np.abs(step.increment[:, 3:]).max()) + 1e-300),
+            _ROTATION / refine / (step.turn + 1e-300),
             _PLASTIC_SHARE / refine * work / (min(abs(new.plastic - old.plastic), supplied) + 1e-9 * work),
             _LAG / refine / (step.lag + 1e-300),
         )
@@ -85,10 +85,10 @@ class StepSize:
         before, after = old.kinetic, step.energies.kinetic
         if held and after > before > 0:
             # In a runaway the next step covers more ground in the same time.
-            room = min(room, max(_STRIDE, self._before_landing / step.seconds)) / min(np.sqrt(after / before), 2.0)
+            room = min(room, max(_STRIDE, self._before_landing / step.seconds)) / min(math.sqrt(after / before), 2.0)
         regained = self._ceiling * (_RECOVERY if step.iterations > 1 or wary else MAX_GROWTH)
         self._ceiling = min(regained, self.longest(held))
-        growth = float(np.clip(self._before_landing / step.seconds, MAX_GROWTH, _REBOUND))
+        growth = min(max(self._before_landing / step.seconds, MAX_GROWTH), _REBOUND)
         self.seconds = min(step.seconds * min(growth, room), self._ceiling)
         self._before_landing *= growth == _REBOUND
         self.care = min(1.0, self.care * 1.03)

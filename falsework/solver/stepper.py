@@ -7,6 +7,7 @@ import numpy as np
 
 from falsework.errors import InputError, SolverError
 from falsework.kernels.layout import Floats
+from falsework.kernels.stepping import steps_to_failure
 from falsework.mesh.build import Mesh
 from falsework.solver.breakage import Break, lost_load
 from falsework.solver.energies import Energies
@@ -100,14 +101,14 @@ class Stepper:
     def finished(self) -> bool:
         """Whether the last load has been carried. After a history, a structure that is giving way has not done so."""
         giving_way = self.control.held and (self.unstable or self._yielding)
-        return self.control.finished and not giving_way and self._motion.usage.max() < 1
+        return self.control.finished and not giving_way and self._motion.most_usage < 1
 
     def advance(self) -> None:
         """Raises `SolverError` when no step, however short, succeeds."""
         if self.steps >= self.settings.max_steps:
             raise SolverError(f"the limit of {self.steps} steps was reached; raise analysis.max_steps")
         self.breaks = []
-        if self._motion.usage.max() >= 1:
+        if self._motion.most_usage >= 1:
             self._break()
             return
         if events := self.control.due_events():
@@ -225,7 +226,7 @@ class Stepper:
     def _share_to_take(self, step: Step) -> float:
         """The share of an attempt that ends on the first failure within it; 1 if it may be taken whole."""
         share = 1.0
-        if step.usage.max() > self._failure_band(step)[1]:
+        if step.most_usage > self._failure_band(step)[1]:
             share = min(self._steps_to_failure(step), 0.9)
         spent = step.energies.plastic - self.energies.plastic
         allowed = _LATE_HINGE / self.settings.refine * step.energies.plastic
@@ -246,10 +247,7 @@ class Stepper:
 
     def _steps_to_failure(self, step: Step) -> float:
         """How many such steps, from the committed state, take the next part to its end."""
-        (low, high), before = self._failure_band(step), self._motion.usage
-        rate = np.maximum(step.usage - before, 1e-300)
-        rate[(step.usage >= low) & (step.usage <= high)] = 1e-300  # these have landed
-        return float((np.maximum((low + high) / 2 - before, (high - low) / 4) / rate).min())
+        return steps_to_failure(self._motion.usage, step.usage, *self._failure_band(step))
 
     def _accept(self, step: Step, room: float) -> None:
         control, size, before = self.control, self._size, self.energies

@@ -1,17 +1,18 @@
 """A mesh with its committed and trial states."""
 
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from falsework.kernels import assembly, bearing, motion, tally
 from falsework.kernels.beam_passes import ALL_CONVERGED
-from falsework.kernels.copying import copy_yielded_fibres
+from falsework.kernels.copying import copy_yielded
 from falsework.kernels.layout import SCRATCH, Floats, Records
 from falsework.mesh.build import Mesh
 from falsework.solver.beams import Beams
 from falsework.solver.matrix import BlockMatrix
+from falsework.solver.threads import on_threads
 
 
 class State(NamedTuple):
@@ -27,9 +28,26 @@ class State(NamedTuple):
     def groups(self) -> tuple[Records, Records, Records]:
         return self.beams, self.bars, self.supports
 
+    @property
+    def is_slipping(self) -> bool:
+        """Whether any foot is."""
+        return bool(np.count_nonzero(self.supports["slipping"]))
+
+    def totals(self) -> "Totals":
+        usage = np.empty(len(self.beams) + len(self.bars) + len(self.supports))
+        return Totals(usage, *tally.totals(self.beams, self.bars, self.supports, usage))
+
     def report(self, field: str) -> Floats:
         """A field that every element has: beams first, then bars, then supports."""
         return np.concatenate([self.beams[field], self.bars[field], self.supports[field]])
+
+
+class Totals(NamedTuple):
+    usage: Floats  # of each element
+    elastic: float
+    plastic: float
+    friction: float
+    most_usage: float
 
 
 class Structure:
@@ -50,12 +68,26 @@ class Structure:
         self.load_mass = np.zeros(len(mesh.points))  # of the concrete, where it is given inertia
         self.stuck_member: str | None = None
         self.scratch = np.zeros(1, SCRATCH)
+        self._has_bearings = bool(mesh.supports.records["seat_stiffness"].any())
+        self._prepare_others()
         self.refresh()
+
+    def _prepare_others(self) -> None:
+        """Bars and supports give their stiffness with their forces. It waits apart until the tangent is wanted."""
+        mesh, diagonal = self.mesh, self.mesh.pattern.starts
+        bars, supports = mesh.bars.records, mesh.supports.records
+        self._others, self._used = np.zeros((len(mesh.pattern.rows), 6, 6)), np.zeros(len(mesh.pattern.rows), np.int64)
+        for slots in (diagonal[supports["node"]], *(diagonal[row["nodes"]] for row in (bars, supports))):
+            self._used[slots] = 1
+        self._used[bars["slot"]] = self._used[supports["slot"]] = 1
+        self._used_slots, self._no_inertia = np.flatnonzero(self._used), np.zeros((len(mesh.points), 6))
 
     def _first_state(self) -> State:
         mesh, count = self.mesh, len(self.mesh.points)
         rotation = np.tile([1.0, 0.0, 0.0, 0.0], (count, 1))
-        states = (group.first_state.copy() for group in (mesh.beams, mesh.bars, mesh.supports))
+        states = (
+            group.first_state.take(np.arange(len(group.part))) for group in (mesh.beams, mesh.bars, mesh.supports)
+        )
         return State(np.zeros((count, 3)), rotation, np.zeros((count, 6)), np.zeros(mesh.fibre_count), *states)
 
     def refresh(self) -> None:
@@ -74,33 +106,40 @@ class Structure:
         turns = np.bincount(beam_ends, minlength=count) > 0
         self.free = np.repeat(np.column_stack([self.attached, turns]), 3, axis=1) * (1 - mesh.fixed)
 
-    def evaluate(self, increment: Floats) -> bool:
+    def evaluate(self, increment: Floats, inertia: Floats | None = None) -> bool:
         """Set the trial state, its forces and the tangent, at `increment` from the committed state.
 
-        Returns False, and names `stuck_member`, if a beam's own iteration fails.
+        `inertia` goes on the tangent's diagonal. Returns False, and names `stuck_member`, if a beam's own iteration
+        fails.
         """
-        mesh, old, new, blocks = self.mesh, self.committed, self.trial, self.matrix.so_far
-        target: Any = (mesh.pattern.starts, new.force, blocks)
+        mesh, old, new = self.mesh, self.committed, self.trial
         motion.place(old.displacement, old.rotation, increment, new.displacement, new.rotation)
         new.force.fill(0.0)
-        blocks.fill(0.0)
         self.matrix.owed = None
         stuck = self.beams.add_forces(old, new)
         if stuck != ALL_CONVERGED:
             self.stuck_member = mesh.frame.members[mesh.beams.part[stuck]].id
             self._start_again()
             return False
-        self.matrix.owed = partial(self.beams.add_tangent, blocks)
+        target = mesh.pattern.starts, new.force, self._others
+        supports = (mesh.supports.records, mesh.laws, old.supports, new.supports, new.displacement, new.rotation)
+        assembly.clear_blocks(self._others, self._used_slots)
         assembly.add_bars(mesh.bars.records, mesh.laws, old.bars, new.bars, new.displacement, *target)
-        assembly.add_supports(
-            *(mesh.supports.records, mesh.laws, old.supports, new.supports),
-            *(new.displacement, new.rotation, self.ground, *target, self.scratch),
-        )
-        bearing.add_bearings(
-            *(mesh.supports.records, mesh.laws, old.supports, new.supports),
-            *(new.displacement, new.rotation, *target, self.scratch),
-        )
+        assembly.add_supports(*supports, self.ground, *target, self.scratch)
+        if self._has_bearings:
+            bearing.add_bearings(*supports, *target, self.scratch)
+        self.matrix.owed = partial(self._write_tangent, self._no_inertia if inertia is None else inertia)
         return True
+
+    def _write_tangent(self, inertia: Floats, blocks: Floats) -> None:
+        starts, count, threads = self.mesh.pattern.starts, len(inertia), self.beams.threads
+
+        def start(thread: int) -> None:
+            first, end = count * thread // threads, count * (thread + 1) // threads
+            assembly.start_tangent(self._others, self._used, inertia, starts, first, end, blocks)
+
+        on_threads(start, threads)
+        self.beams.add_tangent(blocks)
 
     def _start_again(self) -> None:
         """A beam's iteration starts from the last trial, which a failure spoils. The inner actions stay."""
@@ -111,7 +150,8 @@ class Structure:
 
     def _copy_fibres(self, source: State, target: State) -> None:
         given = self.mesh.beams.records, self.mesh.sections, self.committed.beams, self.trial.beams
-        copy_yielded_fibres(*given, source.plastic_strain, target.plastic_strain)
+        guides = self.beams.guides if source is self.committed else self.beams.guides[::-1]
+        copy_yielded(*given, source.plastic_strain, target.plastic_strain, *guides)
 
     def commit(self) -> None:
         self._copy_fibres(self.trial, self.committed)

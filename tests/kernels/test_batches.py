@@ -40,7 +40,7 @@ def test_the_closed_form_agrees_with_the_general_iteration(seed):
         structure.trial.beams["span"], structure.trial.beams["stretch"] = span, stretch
         for _ in range(3):
             # A trial that seems to have yielded is left to the general iteration.
-            structure.trial.beams["joint_travel"][:, 1, 1] = structure is pair[1]
+            structure.trial.beams["plastic"] = structure is pair[1]
             assert structure.evaluate(increment)
     closed, general = pair
     assert not closed.trial.beams["plastic"].any()

@@ -2,12 +2,16 @@
 
 import numpy as np
 import pytest
+from numba import njit
 
 import falsework
+from falsework.kernels.lanes import LANES
 from falsework.kernels.section import fibre_response
 from falsework.mesh.fibres import section_table
 from falsework.model.interaction import interaction
 from validation.benchmarks.frames import frame
+
+compiled = njit(lambda *given: fibre_response(*given))
 
 SECTIONS = [
     {"shape": "tube", "diameter": 48.3, "thickness": 4},
@@ -47,10 +51,11 @@ def test_fibres_are_exact_while_elastic_and_near_the_curve_when_plastic(sizes):
     model = frame({"a": (0, 0, 0), "b": (1, 0, 0)}, {"a-b": {}}, {}, {"E": 2e5, "fy": 355}, sizes)
     records, fibres = section_table(model)
     area, Iy, Iz, _ = model.sections["s"].properties
+    assert fibres.shape[1] % LANES == 0
 
     def forces(*strain):
         unstrained = np.zeros(fibres.shape[1])
-        return fibre_response(records.view(np.recarray)[0], fibres, strain, unstrained, unstrained.copy(), 0)[0]
+        return compiled(records[0], fibres, tuple(map(float, strain)), unstrained, unstrained.copy(), 0)[0]
 
     assert forces(1e-4, 1e-6, -2e-6) == pytest.approx((20 * area, 0.2 * Iy, -0.4 * Iz))
     angles = [0] if sizes["shape"] == "rectangle" else np.linspace(0, np.pi / 6, 5)

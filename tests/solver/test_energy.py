@@ -93,8 +93,10 @@ def test_a_joints_strength_does_not_grow_with_its_stiffness(stiffness, looseness
 def test_a_wrong_term_shows_in_the_residual(monkeypatch, term):
     model = post(BEND, joint={"bend": TURNING}, analysis={"history": CYCLE["history"][:2]})
     assert falsework.analyse(model).summary["warnings"] == []
-    report = State.report
-    monkeypatch.setattr(State, "report", lambda state, field: report(state, field) * (1.2 if field == term else 1))
+    totals = State.totals
+    monkeypatch.setattr(
+        State, "totals", lambda state: totals(state)._replace(**{term: 1.2 * getattr(totals(state), term)})
+    )
     result = falsework.analyse(model)
     assert result.arrays["energy/residual"][-1] == pytest.approx(-result.arrays[f"energy/{term}"][-1] / 6, rel=0.1)
     assert any("energy balance" in warning for warning in result.summary["warnings"])

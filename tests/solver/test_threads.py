@@ -6,12 +6,14 @@ from typer.testing import CliRunner
 import falsework
 from falsework.cli import app
 from falsework.mesh import pattern
-from falsework.solver import beams, matrix
+from falsework.solver import beams, factors, incomplete
 
 
 def test_a_collapse_is_the_same_on_one_thread_and_on_three(monkeypatch, tmp_path):
-    counts, on_threads = set(), matrix.on_threads
-    monkeypatch.setattr(matrix, "on_threads", lambda work, count: counts.add(count) or on_threads(work, count))
+    counts, on_threads = set(), factors.on_threads
+    monkeypatch.setattr(factors, "on_threads", lambda work, count: counts.add(count) or on_threads(work, count))
+    monkeypatch.setattr(incomplete, "_WORTH_TRYING", 0)
+    monkeypatch.setattr(incomplete, "_MOST_PRODUCTS", 1)
     monkeypatch.setattr(beams, "_CHUNK", 32)
     monkeypatch.setattr(pattern, "_TASK", 200)
     monkeypatch.setattr(pattern, "_pattern", pattern._pattern.__wrapped__)
