@@ -125,8 +125,7 @@ def warm_up() -> None:
 def _progress(recorder: Recorder) -> Progress:
     now, nearness = recorder.stepper.control.now, 0.0
     if recorder.levels.has_capacity:
-        demand, capacity = recorder.rows["levels/demand"][-1], recorder.rows["levels/capacity"][-1]
-        nearness = float(np.minimum(demand / np.maximum(capacity, 1e-300), 1.0).max())
+        nearness = float(np.minimum(recorder.demand / np.maximum(recorder.capacity, 1e-300), 1.0).max())
     return Progress(recorder.stepper.steps, now.time, now.factor, nearness)
 
 
@@ -145,9 +144,11 @@ class _Judge:
         self._nodes = np.array(list(mesh.node_index.values()))
         self._at_rest = np.zeros((len(self._nodes), 3))  # where they last were
         self._imposed = 0.0  # the settlement and free extension by then
+        self._has_imposed = bool(mesh.actions.ground.any() or mesh.frame.temperatures)
         given = mesh.frame.analysis.max_displacement
         self._furthest = given or mesh.size * (1.0 if self._open_ended else _FALLEN)
         self._far = min(_FAR * mesh.size, self._furthest) if self._open_ended else self._furthest
+        self._height = float(recorder.chain.heights.sum())
         self._moved = [0.0]
         self._snapping = False
         self._warning = None
@@ -185,16 +186,18 @@ class _Judge:
         if stepper.control.held or not self._sees_snaps:
             self._snapping |= stepper.unstable and speed > (_PLASTIC_SNAP if recorder.damage else _SNAP)
             return None
-        before, self._at_rest = self._at_rest, stepper.structure.committed.displacement[self._nodes]
-        imposed, self._imposed = self._imposed, imposed_movement(stepper.structure)
+        before, self._at_rest = self._at_rest, stepper.structure.committed.displacement.take(self._nodes, axis=0)
+        imposed, self._imposed = self._imposed, imposed_movement(stepper.structure) if self._has_imposed else 0.0
+        was_snapping, self._snapping = self._snapping, False
+        if not was_snapping or recorder.failures.rows:
+            return None
         jump = (np.abs(self._at_rest - before).max() - abs(self._imposed - imposed)) / stepper.mesh.size
-        snapped = self._snapping and not recorder.failures.rows and jump > (_PLASTIC_JUMP if recorder.damage else _JUMP)
-        self._snapping = False
+        snapped = jump > (_PLASTIC_JUMP if recorder.damage else _JUMP)
         if snapped and (self._open_ended or recorder.damage or jump > _FALLING):
             recorder.carried[-1] = np.nan  # it is carried only beyond the snap
             return Ending("peak", "the end of a snap-through", self._warning)
         if snapped and not self._warning:
-            factor = recorder.rows["load_factor"][-2]
+            factor = recorder.factors[-2]
             self._warning = f"the structure buckled or snapped through at load factor {factor:.4g}, and then took more"
         return None
 
@@ -202,12 +205,12 @@ class _Judge:
         stepper = self._stepper
         if stepper.lost:
             return Ending("peak", f"the loss of {stepper.lost} with its load", self._warning)
-        work = max(self._recorder.rows["energy/external_work"])
+        work = max(self._recorder.history("energy/external_work"))
         if stepper.energies.kinetic > _UNSETTLED * work + stepper.noise:
             moving = "the structure was still moving when analysis.history ended; lengthen it to see whether it stands"
             return Ending("survived", "the last load", moving)
         if not self._warning and (step := self._plateau(_FLAT)) is not None:
-            factor = self._recorder.rows["load_factor"][step]
+            factor = self._recorder.factors[step]
             if abs(stepper.control.now.factor) > (1 + _FLAT) * abs(factor):
                 self._warning = _FLOWED.format(factor)
         return Ending("survived", "the last load", self._warning)
@@ -215,8 +218,8 @@ class _Judge:
     def _is_mechanism(self, moved: float) -> bool:
         """Whether hinges have let it move far, so that the load creeps up only because its shape changes."""
         stepper, energies = self._stepper, self._stepper.energies
-        factors = np.abs(self._recorder.rows["load_factor"][-2:])
-        if moved < _FAR * stepper.mesh.size or factors[-1] <= factors[0] or stepper.settings.max_displacement:
+        before, now = self._recorder.factors[-2:]
+        if moved < _FAR * stepper.mesh.size or abs(now) <= abs(before) or stepper.settings.max_displacement:
             return False
         if energies.plastic < energies.elastic or stepper.structure.committed.report("usage").max() > _FAR_FROM_FAILURE:
             return False
@@ -224,7 +227,7 @@ class _Judge:
 
     def _mechanism_ending(self) -> Ending | None:
         """What it took beyond its plateau is no strength. A history that asks for hardly more is followed on."""
-        factors, carried = np.abs(self._recorder.rows["load_factor"]), self._recorder.carried
+        factors, carried = np.abs(self._recorder.factors), self._recorder.carried
         plateau = factors[: (self._plateau(_MECHANISM) or len(factors)) + 1].max()
         asked = max((abs(factor) for _, factor in self._stepper.settings.history or ()), default=np.inf)
         if asked <= (1 + _MECHANISM) * factors.max() and not self._snapping:
@@ -235,39 +238,37 @@ class _Judge:
 
     def _plateau(self, flat: float) -> int | None:
         """The step at which the load rose least, of those in which most of the work was plastic, if it was `flat`."""
-        rows, steps = self._recorder.rows, len(self._moved)
-        flowing = np.flatnonzero(np.greater(rows["energy/plastic"], rows["energy/elastic"])[:steps]).tolist()
+        history, steps = self._recorder.history, len(self._moved)
+        flowing = np.flatnonzero(np.greater(history("energy/plastic"), history("energy/elastic"))[:steps]).tolist()
         rises = {step: abs(self._rise(self._moved[step])) for step in flowing}
         return min(rises, key=rises.__getitem__) if rises and min(rises.values()) <= flat else None
 
     def _rise(self, moved: float) -> float:
         """The share by which the load rose over the last fifth of this displacement."""
-        factors = np.abs(self._recorder.rows["load_factor"][: len(self._moved)])
+        factors = np.abs(self._recorder.factors[: len(self._moved)])
         earlier, later = np.interp([0.8 * moved, moved], self._moved, factors)
         return float((later - earlier) / (earlier + 1e-30))
 
     def _fall_ending(self, status: str) -> Ending | None:
         """A fall that has run its height is arrested only if the levels under it are still in place."""
-        chain, displacement = self._recorder.chain, self._stepper.structure.committed.displacement
-        drop = -displacement[:, 2].min()
+        chain, drop = self._recorder.chain, self._recorder.body.drop
         if not chain.order:
-            return Ending(status, OVERTURNING) if drop > _TOPPLED * chain.heights.sum() else None
+            return Ending(status, OVERTURNING) if drop > _TOPPLED * self._height else None
         if drop < chain.heights @ chain.fallen:
             return None
-        beneath = displacement[self._recorder.levels.node_level > max(chain.order)]
-        if np.abs(beneath).max() > _IN_PLACE * chain.heights.sum():
+        beneath = self._stepper.structure.committed.displacement[self._recorder.levels.node_level > max(chain.order)]
+        if np.abs(beneath).max() > _IN_PLACE * self._height:
             return Ending(status, OVERTURNING)
         return Ending("peak", "an arrested fall", _ARRESTED)
 
     def _displacement_ending(self) -> Ending | None:
         """A structure that moves far at a nearly constant load has peaked; one that still stiffens has not."""
-        moved = float(np.abs(self._stepper.structure.committed.displacement).max())
+        moved, energies = self._recorder.body.furthest, self._stepper.energies
         self._moved.append(max(moved, self._moved[-1]))
-        energies, state = self._stepper.energies, self._stepper.structure.committed
         falling = self._recorder.damage > 0 and energies.kinetic > _FREE_FALL * energies.external_work
         if falling and not self._to_collapse and moved > _FALLING * self._stepper.mesh.size:
             return Ending("peak", "the runaway after it", self._warning)
-        if self._open_ended and state.rotation[:, 0].min() < _NEARLY_A_TURN:
+        if self._open_ended and self._recorder.body.least_cosine < _NEARLY_A_TURN:
             return Ending("survived", "the rotation limit", "no peak was found before a node had made a full turn")
         if self._is_mechanism(moved) and (mechanism := self._mechanism_ending()):
             return mechanism

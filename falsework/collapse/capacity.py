@@ -3,13 +3,15 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from falsework.kernels.three_hinges import mechanism_work, middle_rotation
+
 
 def hinge_rotation(eps_u: ArrayLike, eps_y: ArrayLike, axial_strain: ArrayLike = 0.0) -> NDArray[np.float64]:
     """θ_m of Eq. 17: the middle hinge's rotation when its outer fibre reaches the ultimate strain.
 
     The hinge is one diameter long (Eq. 15), so the diameter cancels.
     """
-    return np.maximum(np.add(eps_u, eps_y) - 2 * np.abs(axial_strain), 0.0)
+    return middle_rotation(np.asarray(eps_u), np.asarray(eps_y), np.asarray(axial_strain))
 
 
 def column_capacity(
@@ -30,9 +32,4 @@ def column_capacity(
         modulus. By Eqs. 13 to 17, a hinge that has turned θ has an outer strain of θ − ε_y.
     """
     middle = hinge_rotation(eps_u, eps_y, axial_strain)
-
-    def work(rotation: NDArray[np.float64]) -> NDArray[np.float64]:
-        past_yield = np.maximum(rotation - 2 * np.asarray(eps_y), 0.0)
-        return np.asarray(moment) * rotation + np.asarray(hardening) * past_yield**2 / 2
-
-    return 2 * work(middle / 2) + work(middle)
+    return mechanism_work(middle, np.asarray(moment), np.asarray(eps_y), np.asarray(hardening))

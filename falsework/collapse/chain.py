@@ -43,12 +43,12 @@ class Chain:
     @property
     def complete(self) -> bool:
         """Whether collapse is unavoidable: the bottom level's demand has reached its capacity (Eq. 21)."""
-        return bool(self.fallen[-1:].any())
+        return len(self.heights) in self.order
 
     def update(self, internal: Floats, kinetic_above: Floats, capacity: Floats, weight_above: Floats) -> Floats:
         """Let levels fall, from the top down, and return each one's demand (Eq. 19)."""
         demand = internal + kinetic_above
-        if not (self.order or (demand >= capacity).any()):
+        if not (self.order or np.count_nonzero(demand >= capacity)):
             return demand
         for _ in range(len(demand) + 1):
             above_fell = np.concatenate([[False], self.fallen[:-1]])
@@ -56,6 +56,8 @@ class Chain:
                 above_fell, fall_energy(weight_above, self.heights, self.fallen), kinetic_above
             )
             due = np.flatnonzero((demand >= capacity) & ~self.fallen)
+            if not len(due):
+                break
             # Of levels that give way together, the one furthest past its capacity went first.
             self.order += (due[np.argsort(capacity[due] / np.maximum(demand[due], 1e-300), kind="stable")] + 1).tolist()
             self.fallen[due] = True

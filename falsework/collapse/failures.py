@@ -1,11 +1,10 @@
-"""The sequence of failures, and the damage energy of each part."""
+"""The sequence of failures."""
 
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from falsework.kernels.layout import Floats
 from falsework.mesh.parts import NO_LEVEL, Parts
 from falsework.solver.breakage import Break
 
@@ -20,7 +19,6 @@ class FailureLog:
         self.rows: list[dict[str, Any]] = []
         self.standing = np.ones(len(parts.ids))
         self._counted: set[int | str] = set()  # failed elements as Eq. 22 counts them: parts, and ledger nodes
-        self._damage = np.zeros(len(parts.ids))
         self._now: dict[str, float] = {}
 
     @property
@@ -74,11 +72,3 @@ class FailureLog:
                 "cause": cause,
             }
         )
-
-    def damage(self, elastic: Floats, plastic: Floats, fracture: Floats) -> Floats:
-        """Each part's damage energy: its plastic work and what left it, or, once it has failed, all its work.
-
-        The running maximum never falls, and counts nothing twice.
-        """
-        self._damage = np.maximum(self._damage, plastic + fracture + elastic * (1 - self.standing))
-        return self._damage

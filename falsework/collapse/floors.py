@@ -32,10 +32,12 @@ class Floors:
                 self._columns_at[node].append(column)
         self._holding: dict[str, set[_End]] = defaultdict(set)
         for part, member in enumerate(members):
-            for end, node in enumerate(member.nodes):
-                if member.role == "beam" and member.level and node in self._columns_at:
-                    self._holding[node].add((part, end))
+            if member.role == "beam" and member.level:
+                for end, node in enumerate(member.nodes):
+                    if node in self._columns_at:
+                        self._holding[node].add((part, end))
         self._beams = np.zeros(mesh.part_count, bool)  # with a failed joint
+        self._has_failed_joints = False
         self._spent = np.zeros(mesh.part_count)
         self._failed_in = np.zeros(parts.level_count + 1, bool)
         self._capacity: Floats | None = None
@@ -50,7 +52,7 @@ class Floors:
             self._capacity = None
             self._failed_in[self._parts.levels[part]] |= cause not in ("removed", "detached")
             if cause == "joint":
-                self._beams[part] = True
+                self._beams[part] = self._has_failed_joints = True
                 self._spent[part] += self._plastic_work(part, failed_end, beams)
             for end in (failed_end,) if cause == "joint" else (0, 1):
                 node = members[part].nodes[end]
@@ -86,7 +88,7 @@ class Floors:
 
     def spent(self, fracture: Floats) -> Floats:
         """The energy that has gone with each beam's failed joints, and so is no longer part of its level's demand."""
-        return self._spent + fracture * self._beams
+        return self._spent + fracture * self._beams if self._has_failed_joints else self._spent
 
     def capacity(self) -> Floats:
         """Each level's capacity by the floor mechanism; infinite where that cannot govern."""

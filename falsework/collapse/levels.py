@@ -4,37 +4,50 @@ import numpy as np
 
 from falsework.collapse.capacity import column_capacity
 from falsework.collapse.floors import Floors
-from falsework.kernels.layout import RIGID, Floats, Integers
+from falsework.errors import InputError
+from falsework.kernels.layout import RIGID, Floats, Integers, Records
+from falsework.kernels.observe_capacity import COLUMN, UNREDUCED, sum_capacity
 from falsework.mesh.build import Mesh
 from falsework.mesh.parts import Parts
 from falsework.model.frame import Frame
-from falsework.model.interaction import interaction
-from falsework.solver.structure import Structure
+from falsework.model.interaction import Curve, interaction
 
 
-class _Hinges:
-    """Members of these sections, each as a three-hinge mechanism. One that cannot yield and rupture has no capacity."""
+def _mechanisms(frame: Frame, parts: Integers) -> tuple[Records, Floats]:
+    """These members as three-hinge mechanisms, and their curves of interaction.
 
-    def __init__(self, frame: Frame, sections: list[str]) -> None:
-        self._constants = np.repeat([[0.0], [0.0], [0.0], [0.0], [1.0]], len(sections), axis=1)
-        self._reduced = []
-        for name in sorted(set(sections)):
-            section, rows = frame.sections[name], np.flatnonzero(np.array(sections) == name)
-            steel = frame.materials[section.material]
-            if not (steel.fy and steel.eps_u):
-                continue
-            area, modulus = section.properties[0], min(section.properties[1:3]) / (section.least_depth / 2)
-            hardening = frame.collapse.hardening * steel.hardening * steel.E * modulus
-            own = section.plastic_modulus * steel.fy, steel.eps_u, steel.fy / steel.E, hardening, steel.E * area
-            self._constants[:, rows] = np.array(own)[:, None]
-            if frame.collapse.moment == "interaction":
-                self._reduced.append((rows, area * steel.fy, interaction(section)))
+    One that cannot yield and rupture has no capacity.
+    """
+    index: dict[str, int] = {}
+    rows = [index.setdefault(frame.members[part].section, len(index)) for part in parts.tolist()]
+    table = np.zeros(len(index), COLUMN)
+    curves: list[Curve] = []
+    table["curve"], table["EA"] = UNREDUCED, 1.0
+    for own, name in zip(table, index, strict=True):
+        section = frame.sections[name]
+        steel = frame.materials[section.material]
+        if not (steel.fy and steel.eps_u):
+            continue
+        area, *second_moments, _ = section.properties
+        modulus = min(second_moments) / (section.least_depth / 2)
+        own["moment"], own["squash_load"], own["EA"] = (
+            section.plastic_modulus * steel.fy,
+            area * steel.fy,
+            steel.E * area,
+        )
+        own["eps_u"], own["eps_y"] = steel.eps_u, steel.fy / steel.E
+        own["hardening"] = frame.collapse.hardening * steel.hardening * steel.E * modulus
+        if frame.collapse.moment == "interaction":
+            own["curve"] = len(curves)
+            curves.append(interaction(section))
+    mechanisms = table.take(np.array(rows, int))
+    mechanisms["part"] = parts
+    return mechanisms, np.array(curves) if curves else np.zeros((0, 2, 0))
 
-    def capacity(self, axial_force: Floats) -> Floats:
-        moment, eps_u, eps_y, hardening, EA = self._constants.copy()
-        for rows, squash_load, curve in self._reduced:
-            moment[rows] *= np.interp(np.abs(axial_force[rows]) / squash_load, *curve)
-        return column_capacity(moment, eps_u, eps_y, axial_force / EA, hardening)
+
+def _unloaded_capacity(mechanisms: Records) -> float:
+    given = (mechanisms[name] for name in ("moment", "eps_u", "eps_y"))
+    return float(column_capacity(*given, hardening=mechanisms["hardening"]).sum())  # type: ignore[misc]
 
 
 class Levels:
@@ -44,19 +57,20 @@ class Levels:
         self._mesh, self._parts, frame = mesh, parts, mesh.frame
         self.floors = Floors(mesh, parts)
         self._columns = parts.columns[parts.levels[parts.columns] > 0]
-        self._section = np.array([member.section for member in frame.members])
-        self._hinges = _Hinges(frame, self._section[self._columns].tolist())
-        used = (frame.sections[name] for name in set(self._section[self._columns].tolist()))
+        self._mechanisms, self._curves = _mechanisms(frame, self._columns)
+        self._mechanisms["level"] = parts.levels[self._columns]
+        used = (frame.sections[name] for name in {frame.members[part].section for part in self._columns.tolist()})
         self.has_capacity = bool(len(self._columns)) and all(frame.materials[row.material].eps_u for row in used)
         rise, counted = np.zeros(mesh.part_count), np.zeros(mesh.part_count)
-        ends = np.array([mesh.chains[part][[0, -1]] for part in self._columns], int).reshape(-1, 2)
+        chains = (mesh.chains[part] for part in self._columns.tolist())
+        ends = np.array([(chain[0], chain[-1]) for chain in chains], int).reshape(-1, 2)
         rise[self._columns], counted[self._columns] = np.ptp(mesh.points[ends, 2], axis=1), 1.0
         self.heights = parts.by_level(rise)[1:] / parts.by_level(counted)[1:]
         # A node drops with the lowest level that it is part of.
         self.node_level = np.zeros(len(mesh.points), int)
         for group in (mesh.beams, mesh.bars):
-            np.maximum.at(self.node_level, group.records["nodes"], parts.levels[group.part, None])
-        self._mass_level = self._mass_levels(ends)
+            np.maximum.at(self.node_level, group.records["nodes"].ravel(), parts.levels[group.part].repeat(2))
+        self.mass_level = self._mass_levels(ends)
 
     def _mass_levels(self, column_ends: Integers) -> Integers:
         """The level of a mass at each node: its members', or else by its height. On the heads it is the deck's."""
@@ -68,21 +82,6 @@ class Levels:
         mass_level[heads[levels == 1]] = 0
         return mass_level
 
-    def carried_kinetic(self, structure: Structure, velocity: Floats) -> tuple[Floats, Floats]:
-        """By level, from the deck down: the kinetic energy of the masses at nodes, and the part that Eq. 19 counts.
-
-        A striker bears on the levels below it only by its downward motion. The rest must first bend what it struck.
-        """
-        squares = velocity[:, :3] ** 2 @ np.full(3, 0.5)
-        whole = (structure.carried_mass + structure.load_mass) * squares
-        aside = structure.struck_mass * (squares - np.minimum(velocity[:, 2], 0.0) ** 2 / 2)
-        count = len(self.heights) + 1
-        return np.bincount(self._mass_level, whole, count), np.bincount(self._mass_level, whole - aside, count)
-
-    def weight_above(self, load: Floats) -> Floats:
-        """The downward load on each level and all above it."""
-        return np.maximum(np.cumsum(np.bincount(self.node_level, -load[:, 2], len(self.heights) + 1))[1:], 0.0)
-
     def capacity(self, axial_force: Floats, standing: Floats) -> Floats:
         """Each level's, from each part's axial force and whether it stands: the lesser of its two mechanisms.
 
@@ -90,13 +89,13 @@ class Levels:
         """
         if not self.has_capacity:
             return np.full(len(self.heights), np.nan)
-        return np.minimum(self._by_columns(axial_force, standing * self.floors.share), self.floors.capacity())
-
-    def _by_columns(self, axial_force: Floats, standing: Floats) -> Floats:
-        """Eq. 10."""
-        own = np.zeros(len(standing))
-        own[self._columns] = self._hinges.capacity(axial_force[self._columns])
-        return self._parts.by_level(own * standing)[1:]
+        capacity, by_part = np.zeros(len(self.heights)), (self._mesh.part_count,)
+        axial_force, standing = np.ascontiguousarray(axial_force, float), np.ascontiguousarray(standing, float)
+        if axial_force.shape != by_part or standing.shape != by_part:  # the kernel would read past their ends
+            raise InputError(f"give axial_force and standing for each of the {by_part[0]} members and supports")
+        share, most = self.floors.share, self.floors.capacity()
+        sum_capacity(self._mechanisms, self._curves, axial_force, standing, share, most, capacity)
+        return capacity
 
     def collapse_energy(self) -> float | None:
         """D_c of the intact, unloaded structure: Eq. 24, or the sum over all elements."""
@@ -104,9 +103,8 @@ class Levels:
         if not self.has_capacity:
             return None
         if mesh.frame.collapse.collapse_energy == "levels":
-            return float(self._by_columns(np.zeros(mesh.part_count), np.ones(mesh.part_count)).sum())
-        names = self._section[np.unique(mesh.beams.part)].tolist()
-        bent = _Hinges(mesh.frame, names).capacity(np.zeros(len(names))).sum()
+            return _unloaded_capacity(self._mechanisms)
+        bent = _unloaded_capacity(_mechanisms(mesh.frame, np.unique(mesh.beams.part))[0])
         to_break = np.zeros(len(mesh.curves) + 1)
         to_break[:RIGID] = [curve.energy_at_failure for curve in mesh.curves]
         # Each bar, joint and support breaks once, in the way that takes the most energy.

@@ -5,12 +5,23 @@ from collections.abc import Mapping
 import numpy as np
 
 from falsework.errors import InputError
-from falsework.kernels.layout import Floats
+from falsework.kernels.layout import Floats, Integers
 from falsework.mesh.build import Mesh
 from falsework.model.base import suggestion
 from falsework.model.frame import Springs
 
 NO_LEVEL = -1
+
+
+def member_ends(mesh: Mesh) -> Integers:
+    """Each member's first and last node."""
+    index = mesh.node_index
+    return np.array([index[node] for member in mesh.frame.members for node in member.nodes]).reshape(-1, 2)
+
+
+def _is_on_top(mesh: Mesh, node: str, column: int) -> bool:
+    heights = mesh.points[mesh.chains[column], 2]
+    return bool(mesh.points[mesh.node_index[node], 2] > heights.sum() / len(heights))
 
 
 class Parts:
@@ -24,16 +35,15 @@ class Parts:
         self.columns = np.array([part for part, kind in enumerate(self.types) if kind == "column"], int)
         column_at = {node: part for part in self.columns.tolist() for node in frame.members[part].nodes}
         self.column_of_support: dict[int, int] = {}
+        no_springs = Springs()
         for support in frame.supports:
             column = column_at.get(support.node)
-            node = mesh.node_index[support.node]
-            on_top = column is not None and mesh.points[node, 2] > mesh.points[mesh.chains[column], 2].mean()
-            if support.baseplate is None and support.bearing is None and support.springs == Springs():
+            if support.baseplate is None and support.bearing is None and support.springs == no_springs:
                 kind = "support"
             elif column is None:
                 kind = "forkhead" if support.bearing else "spring"
             else:
-                kind = "forkhead" if on_top or support.bearing else "baseplate"
+                kind = "forkhead" if support.bearing or _is_on_top(mesh, support.node, column) else "baseplate"
                 self.column_of_support[len(self.ids)] = column
             self.ids.append(support.id or f"{kind}-{support.node}")
             self.types.append(kind)
@@ -53,6 +63,8 @@ class Parts:
         return np.bincount(self.levels + 1, values, self.level_count + 2)[1:]
 
     def _weights(self, given: Mapping[str, float]) -> Floats:
+        if not given:
+            return np.ones(len(self.ids))
         known = {*self.ids, *self.types}
         for name in given.keys() - known:
             raise InputError(f"{self.frame.name}: collapse.weights: no part is '{name}'; {suggestion(name, known)}")

@@ -1,11 +1,13 @@
 """The structure as a free body: what acts on it from outside, whether that balances, and whether it tips or slides."""
 
+import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from falsework.kernels.layout import RIGID, Floats, Integers, Records
+from falsework.kernels.observe_balance import NO_SUPPORT, SLOPE_TERM, SUPPORT_ROW, measure_free_body
 from falsework.mesh.build import Mesh
 from falsework.mesh.pieces import piece_of
 from falsework.solver.stepper import Stepper
@@ -58,22 +60,33 @@ class _Lengths:
         reach = seats["seat_reach"][:, None]
         self._corners = np.stack([rise + reach * (a * in_x + b * in_y) for a in (-1, 1) for b in (-1, 1)], axis=1)
 
-    def give_way(self, loads: Floats, supports: Records) -> bool:
+    def has_lifted(self, supports: Records) -> bool:
+        """Whether any head has opened or gone. Until then it cannot give way."""
+        return bool(np.count_nonzero(((supports["idle"] != 0) | (supports["opening"] > 0))[self._body.pivots]))
+
+    def gives_way(self, loads: Floats, supports: Records) -> bool:
         """Whether the loads do work in some motion that sinks into no seat."""
-        heads = supports[self._body.pivots]
-        if not (heads["idle"].any() or (heads["opening"] > 0).any()):
-            return False
         from scipy.optimize import linprog  # slow to import
 
         (rise, in_x, in_y), on_deck = self._modes, loads[self._body.nodes]
         work = (on_deck[:, 2] @ rise + on_deck[:, 3] @ in_y - on_deck[:, 4] @ in_x) / (np.abs(on_deck[:, 2]).sum() or 1)
-        corners = self._corners[heads["idle"] == 0].reshape(-1, len(work))
+        corners = self._corners[supports["idle"][self._body.pivots] == 0].reshape(-1, len(work))
         worst = linprog(-work, A_ub=-corners, b_ub=np.zeros(len(corners)), bounds=(-1, 1))
         return bool(worst.success and -worst.fun > _DRIVEN)
 
 
 class FreeBody:
-    """Follows a run. `record` takes each committed step."""
+    """Follows a run. `record` takes each committed step.
+
+    Attributes
+    ----------
+    support_rows
+        Each support's reaction, contact forces, opening and slip in this step.
+    furthest, drop
+        The largest displacement of any node, and the largest downward one.
+    least_cosine
+        Of half the angle through which a node has turned.
+    """
 
     def __init__(self, stepper: Stepper) -> None:
         self._stepper, mesh = stepper, stepper.mesh
@@ -83,8 +96,14 @@ class FreeBody:
         self._bodies = _bodies(mesh)
         self._grips = np.flatnonzero(mesh.supports.records["plate_grip"])
         self._slip_at_rest = np.zeros((len(self._grips), 2))
-        self._outside = np.zeros_like(mesh.fixed)  # loads, and the reactions of fixed directions
-        self._largest, self._stiffness = 1e-300, mesh.sections["EA"].max() / mesh.size
+        self._support_at = np.full(len(mesh.points), NO_SUPPORT)
+        self._support_at[self._nodes] = np.arange(len(self._nodes))
+        self._slope_terms, self._slopes = _slope_terms(self._bodies), np.zeros((len(self._bodies), 2))
+        self._net = np.zeros((1, 6))
+        self._slid = self._friction = 0.0  # since the feet last held; and the work of all their sliding
+        self.support_rows = np.zeros((len(self._nodes), SUPPORT_ROW), np.float32)
+        self.furthest, self.drop, self.least_cosine = 0.0, 0.0, 1.0
+        self._largest, self._stiffness = 1e-300, float(mesh.sections["EA"].max()) / mesh.size
         self._kinetic = (0.0, 0.0)
         is_deck = np.array([member.role == "deck" for member in mesh.frame.members])
         self._deck = np.unique(mesh.beams.records["nodes"][is_deck[mesh.beams.part]])
@@ -92,87 +111,78 @@ class FreeBody:
         self.hanging = False  # whether statics says that the deck cannot stand in this step
         self.deck_bend: list[float] = []  # the most by which its slope differs from place to place
 
-    def record(self) -> dict[str, Any]:
-        """This step's row of the supports' datasets, and how far the whole is out of equilibrium."""
+    def record(self) -> float:
+        """Return how far the whole is out of equilibrium."""
         stepper = self._stepper
-        state, free = stepper.structure.committed, stepper.structure.free
-        fixings, self._outside = self._fixings_and_outside(stepper.load, state)
-        self.hanging = any(deck.give_way(self._outside, state.supports) for deck in self._lengths)
+        state, load = stepper.structure.committed, stepper.load
+        balance, movement, sliding = measure_free_body(
+            self._places, stepper.mesh.fixed, stepper.structure.free, self._support_at,
+            state.displacement, state.rotation, state.force, load, stepper.dynamic_force,
+            self._deck, self._slope_terms, state.supports, self._grips, self._slip_at_rest,
+            self._net, self._slopes, self.support_rows,
+        )  # fmt: skip
+        (force, moment, forces, moments), (self._slid, self._friction) = balance, sliding
+        self.furthest, self.drop, self.least_cosine, bend = movement
+        self.deck_bend.append(bend)
+        self.hanging = self.would_hang(load, state)
         self._kinetic = (self._kinetic[1], stepper.energies.kinetic)
-        slopes = 2 * state.rotation[self._deck, 1:3]
-        self.deck_bend.append(float(np.ptp(slopes, axis=0).max()) if len(slopes) else 0.0)
-        forces = self._outside - stepper.dynamic_force * free
-        forces[self._nodes] += state.supports["reaction"]
-        sizes = column_sums(np.abs(forces))
-        rounding = np.sqrt(stepper.noise * self._stiffness)  # all that a movement without stress leaves
-        self._largest = max(self._largest, rounding, (sizes[:3].sum() + sizes[3:].sum() / self._radius) / 2)
-        force, moment = _resultant(self._places + state.displacement, forces)
-        return {
-            "equilibrium_error": max(np.abs(force).max(), np.abs(moment).max() / self._radius) / self._largest,
-            "supports/reaction": (fixings[self._nodes] + state.supports["reaction"]).astype(np.float32),
-            "supports/contact": state.supports["contact"].astype(np.float32),
-            "supports/opening": state.supports["opening"].astype(np.float32),
-            "supports/slip": state.supports["slip"][:, :2].astype(np.float32),
-        }
+        rounding = math.sqrt(stepper.noise * self._stiffness)  # all that a movement without stress leaves
+        self._largest = max(self._largest, rounding, (forces + moments / self._radius) / 2)
+        return max(force, moment / self._radius) / self._largest
 
-    def _fixings_and_outside(self, load: Floats, state: State) -> tuple[Floats, Floats]:
+    def _outside(self, load: Floats, state: State) -> Floats:
+        """The loads, and the reactions of fixed directions."""
         fixed = self._stepper.mesh.fixed
-        fixings = (state.force - load) * fixed
-        return fixings, load * (self._stepper.structure.free + fixed) + fixings
+        return load * (self._stepper.structure.free + fixed) + (state.force - load) * fixed
 
     def would_hang(self, load: Floats, state: State) -> bool:
         """`hanging`, for a step that has not been taken."""
-        return any(deck.give_way(self._fixings_and_outside(load, state)[1], state.supports) for deck in self._lengths)
+        for deck in self._lengths:
+            if deck.has_lifted(state.supports) and deck.gives_way(self._outside(load, state), state.supports):
+                return True
+        return False
 
     def escape(self, damage: float) -> str | None:
         """`OVERTURNING` or `SLIDING`, once the structure has moved in that way and nothing can stop it."""
         if self.hanging:
             return OVERTURNING
         before, now = self._kinetic
-        sliding = self._slides_away(damage)
         if now < before and self._stepper.control.in_event:
             return None  # a blow has set it going, and it is coming to rest
         under_way = now >= max(before, _UNDER_WAY * abs(self._stepper.energies.external_work))
-        if any(self._tips(body, body.tilted if under_way else _FAR_TILTED) for body in self._bodies):
-            return OVERTURNING
-        return SLIDING if sliding else None
-
-    def _slides_away(self, damage: float) -> bool:
-        if not len(self._grips):
-            return False
-        feet = self._stepper.structure.committed.supports[self._grips]
-        bearing = feet["contact"][:, 2] > 0
-        if np.count_nonzero(bearing & (feet["slipping"] == 0)) > (len(feet) > 1):  # it can still turn about one
-            self._slip_at_rest = feet["slip"][:, :2]
-            return False
-        moved = np.hypot(*(feet["slip"][:, :2] - self._slip_at_rest).T)
+        for body, slope in zip(self._bodies, self._slopes.tolist(), strict=True):
+            if math.hypot(*slope) >= (body.tilted if under_way else _FAR_TILTED) and self._tips(body, slope):
+                return OVERTURNING
         # Jacks that fold push their feet away too, but then the steel takes more energy than the ground.
-        return bool(moved[bearing if bearing.any() else ...].max() > _SLID and feet["friction"].sum() >= damage)
+        return SLIDING if self._slid > _SLID and self._friction >= damage else None
 
-    def _tips(self, body: _Body, tilted: float) -> bool:
-        """Whether it has tilted, and its loads turn it further about its outermost support."""
+    def _tips(self, body: _Body, slope: list[float]) -> bool:
+        """Whether the loads on a body that has tilted turn it further about its outermost support."""
         state = self._stepper.structure.committed
-        slope = body.slope_of @ state.displacement[body.nodes, 2]
         pivots = body.pivots[state.supports["idle"][body.pivots] == 0]
-        if np.hypot(*slope) < tilted or not len(pivots):
+        if not len(pivots):
             return False
-        places, forces = self._places + state.displacement, self._outside.copy()
-        ties = np.setdiff1d(np.arange(len(self._nodes)), body.pivots)
+        places, forces = self._places + state.displacement, self._outside(self._stepper.load, state)
+        ties = np.ones(len(self._nodes), bool)
+        ties[body.pivots] = False
         forces[self._nodes[ties]] += state.supports["reaction"][ties]
         feet = places[self._nodes[pivots]] + self._stepper.mesh.supports.records["arms"][pivots, 0]
         edge = feet[(feet[:, :2] @ slope).argmin()]
-        _, moment = _resultant(places[body.nodes] - edge, forces[body.nodes])
+        moment = _moment(places[body.nodes] - edge, forces[body.nodes])
         return bool(moment[0] * slope[1] - moment[1] * slope[0] > 0)
 
 
-def column_sums(rows: Floats) -> Floats:
-    """As ``rows.sum(axis=0)``, which is ten times slower on narrow rows."""
-    return np.ones(len(rows)) @ rows
+def _moment(places: Floats, loads: Floats) -> Floats:
+    products = places.T @ loads[:, :3]
+    return np.ones(len(loads)) @ loads[:, 3:] + (products - products.T)[[1, 2, 0], [2, 0, 1]]
 
 
-def _resultant(places: Floats, loads: Floats) -> tuple[Floats, Floats]:
-    total, products = column_sums(loads), places.T @ loads[:, :3]
-    return total[:3], total[3:] + (products - products.T)[[1, 2, 0], [2, 0, 1]]
+def _slope_terms(bodies: list[_Body]) -> Records:
+    terms, first = np.zeros(sum(len(body.nodes) for body in bodies), SLOPE_TERM), 0
+    for index, body in enumerate(bodies):
+        own, first = terms[first : first + len(body.nodes)], first + len(body.nodes)
+        own["body"], own["node"], own["weight"] = index, body.nodes, body.slope_of.T
+    return terms
 
 
 def _bodies(mesh: Mesh) -> list[_Body]:
@@ -200,6 +210,8 @@ def _bodies(mesh: Mesh) -> list[_Body]:
 def _held_or_spliced(mesh: Mesh, bodies: list[_Body], deck: Integers) -> Iterator[_Lengths]:
     """The decks that rest on bearings alone, and that are fixed in plan or have splices."""
     frame, supports = mesh.frame, mesh.supports.records
+    if not (bodies and len(deck)):
+        return
     at = {node.id: node.at[:2] for node in frame.nodes}
     beams = [member for member in frame.members if member.role == "deck"]
     hinged = {name for name, joint in frame.joints.items() if joint.bend_y == "free"}

@@ -1,9 +1,11 @@
 """What each section, joint and bar resists, and how much of that a state uses."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from falsework.kernels.layout import RIGID, Floats, Integers
-from falsework.kernels.observing import JOINT, measure_uses
+from falsework.kernels.observe_uses import BAR, JOINT, SPRINGS, measure_uses
 from falsework.mesh.build import Mesh
 from falsework.model.interaction import interaction
 from falsework.model.sections import Material, Section
@@ -30,6 +32,16 @@ def section_utilisation(section: Section, steel: Material, N: Floats, My: Floats
     return np.hypot(n, m) / np.interp(np.arctan2(n, m), np.arctan2(force, moment), np.hypot(force, moment))
 
 
+class Uses(NamedTuple):
+    """What one state carries, and the share of the stated resistances that this is."""
+
+    beam_forces: Floats  # q, then what the loads along the beam add to its two moments at mid-length
+    bar_force: Floats
+    spring_forces: Floats  # by support; for a bearing, its contact forces and the sizes of its moments
+    by_joint: Floats
+    by_part: Floats  # of its most used resistance
+
+
 class StatedResistances:
     """The top of each law: of the joints at members' ends, of bars, and of supports' springs; and the
     moment and shear resistance that a beam states.
@@ -50,6 +62,7 @@ class StatedResistances:
         self.joint_member: Integers = mesh.beams.part[beam]
         self._joints = joints = np.zeros(len(beam), JOINT)
         joints["beam"], joints["end"], joints["laws"] = beam, self.joint_end, beam_laws[beam, self.joint_end]
+        joints["part"] = self.joint_member
         joints["radial"] = mesh.beams.records["radial"][beam, self.joint_end]
         joints["reach"] = mesh.beams.records["butt"][beam, self.joint_end, 1]
         self.joints = self._strength[joints["laws"]]  # joint × (axial, torsion, bend_y, bend_z)
@@ -64,25 +77,25 @@ class StatedResistances:
         stating = np.array([bool(row.moment_resistance or row.shear_resistance) for row in frame.members])
         self.rated_beams = np.flatnonzero(stating[mesh.beams.part])
         self._tops = np.array([self._strength, self._travel])
-        self._bar_travel = self._travel[mesh.bars.records["laws"]]
-        self._seated = mesh.supports.records["seat_stiffness"][:, None] > 0
-        self._radial = mesh.supports.records["radial"].copy()
+        self._bars = bars = np.zeros(len(self.bars), BAR)
+        bars["part"], bars["resistance"] = mesh.bars.part, self.bars
+        bars["travel"] = self._travel[mesh.bars.records["laws"]]
+        self._springs = springs = np.zeros(len(self.supports), SPRINGS)
+        springs["part"], springs["laws"] = mesh.supports.part, mesh.supports.first_state["laws"]
+        springs["radial"], springs["seated"] = (
+            mesh.supports.records["radial"],
+            mesh.supports.records["seat_stiffness"] > 0,
+        )
 
-    def _bar_use(self, state: State) -> Floats:
-        force, past = state.bars["force"], state.bars["travel"] > self._bar_travel
-        return np.maximum(np.maximum(force / self.bars[:, 0], -force / self.bars[:, 1]), past[:, 0] | past[:, 1])
+    def blank(self) -> Uses:
+        """Room for `measure` to write in."""
+        mesh = self._mesh
+        beam_forces, spring_forces = np.empty((len(mesh.beams.part), 8)), np.empty((len(self._springs), 6))
+        by_joint, by_part = np.empty(len(self._joints)), np.empty(mesh.part_count)
+        return Uses(beam_forces, np.empty(len(self._bars)), spring_forces, by_joint, by_part)
 
-    def measure(self, state: State) -> tuple[Floats, Floats, Floats]:
-        """What each support's springs carry, each joint's use, and the most used resistance of each part.
-
-        For a bearing, the first are its contact forces and the sizes of its moments.
-        """
-        mesh, supports = self._mesh, state.supports
-        forces = np.where(self._seated, np.hstack([supports["contact"], supports["seat_moment"]]), supports["force"])
-        joint_use, use = np.empty(len(self._joints)), np.zeros(mesh.part_count)
-        given = mesh.laws, self._tops, self._joints, state.beams, mesh.supports.first_state, self._radial, supports
-        measure_uses(*given, forces, joint_use, use[len(mesh.frame.members) :])
-        np.maximum.at(use, self.joint_member, joint_use)
-        np.maximum.at(use, mesh.beams.part[self.rated_beams], state.beams["rupture"][self.rated_beams])
-        use[mesh.bars.part] = self._bar_use(state)
-        return forces, joint_use, use
+    def measure(self, state: State, reached_at: Floats, uses: Uses) -> int:
+        """Fill `uses`. Return how many parts have reached their resistance, of those whose `reached_at` is NaN."""
+        mesh = self._mesh
+        stated = mesh.laws, self._tops, self._joints, self.rated_beams, mesh.beams.part, self._bars, self._springs
+        return measure_uses(*stated, state.beams, state.bars, state.supports, reached_at, *uses)

@@ -1,6 +1,5 @@
 """Deformed shapes, thinned so that a result stays modest whatever the model's size."""
 
-from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,39 +14,52 @@ _BUDGET = 30e6  # bytes
 
 class _Shape(NamedTuple):
     step: int
+    furthest: float
     displacement: Any
-    plastic_strain: Any
-    broken: Any
+    beam_strain: Any
+    bar_travel: Any
+    broken_beams: Any
+    broken_bars: Any
 
 
 class Shapes:
     """Keeps a shape once the structure has moved far enough from the last one; always the first and the last."""
 
-    def __init__(self, mesh: Mesh) -> None:
+    def __init__(self, mesh: Mesh, state: State) -> None:
         size = 12 * len(mesh.points) + 5 * (len(mesh.beams.part) + len(mesh.bars.part))
-        self._room = int(np.clip(_BUDGET / size, _FEWEST_SHAPES, _MOST_SHAPES))
+        self._room = int(min(max(_BUDGET / size, _FEWEST_SHAPES), _MOST_SHAPES))
         self._spacing = 1e-4 * mesh.size
         self._bar_lengths = mesh.bars.records["length"]
+        # Views, which follow the state.
+        self._displacement, self._stations = state.displacement, tuple(state.beams["plastic_strain"].T)
+        self._travel, self._broken = state.bars["travel"], (state.beams["broken"], state.bars["broken"])
         self._kept: list[_Shape] = []
 
-    def offer(self, step: int, state: State, last: bool = False) -> None:
-        if self._kept:
-            moved = np.abs(state.displacement - self._kept[-1].displacement).max()
-            if step == self._kept[-1].step or (moved < self._spacing and not last):
-                return
+    def offer(self, step: int, furthest: float, last: bool = False) -> None:
+        """`furthest` is the state's largest displacement."""
+        if self._kept and (step == self._kept[-1].step or not (last or self._has_moved(furthest))):
+            return
         if len(self._kept) >= self._room:
             self._kept = self._kept[::2]
-            self._spacing = max(2 * self._spacing, float(np.abs(state.displacement).max()) / self._room)
-        strain = [
-            reduce(np.maximum, state.beams["plastic_strain"].T),
-            state.bars["travel"].sum(axis=1) / self._bar_lengths,
-        ]
-        broken = np.concatenate([state.beams["broken"], state.bars["broken"]]).astype(np.int8)
-        self._kept.append(
-            _Shape(step, state.displacement.astype(np.float32), np.concatenate(strain, dtype="f"), broken)
-        )
+            self._spacing = max(2 * self._spacing, furthest / self._room)
+        (start, middle, end), (beams, bars) = self._stations, self._broken
+        strain = np.maximum(np.maximum(start, middle), end).astype(np.float32)
+        elements = strain, self._travel.copy(), beams.astype(np.int8), bars.astype(np.int8)
+        self._kept.append(_Shape(step, furthest, self._displacement.astype(np.float32), *elements))
+
+    def _has_moved(self, furthest: float) -> bool:
+        last = self._kept[-1]
+        if abs(furthest - last.furthest) > 1.01 * self._spacing:  # some node has moved by at least the difference
+            return True
+        moved = self._displacement - last.displacement
+        return moved.item(moved.argmax()) >= self._spacing or moved.item(moved.argmin()) <= -self._spacing
 
     def arrays(self) -> dict[str, Any]:
-        names = ("step_number", "displacement", "plastic_strain", "broken")
-        columns = zip(*self._kept, strict=True)
-        return {f"shapes/{name}": np.array(column) for name, column in zip(names, columns, strict=True)}
+        steps, _, displacement, strain, travel, *broken = (np.array(column) for column in zip(*self._kept, strict=True))
+        bar_strain = (travel[..., 0] + travel[..., 1]) / self._bar_lengths
+        return {
+            "shapes/step_number": steps,
+            "shapes/displacement": displacement,
+            "shapes/plastic_strain": np.concatenate([strain, bar_strain], axis=1, dtype=np.float32),
+            "shapes/broken": np.concatenate(broken, axis=1),
+        }

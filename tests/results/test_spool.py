@@ -17,16 +17,16 @@ SMALL = {"geometry.bays_x": [1800], "geometry.bays_y": [1200], "geometry.lifts":
 def test_memory_stays_under_the_cap_and_no_step_is_lost(monkeypatch):
     monkeypatch.setattr(spool, "MEMORY_CAP", 1e6)
     tracemalloc.start()
-    history = spool.Spool()
+    history = spool.Spool({"wide": (0, 1), "empty": (1, ...)})
     for step in range(503):  # 20 MB
-        history.append({"wide": np.arange(10_000, dtype="f") + step, "empty": np.zeros((0, 6), "f")})
+        history.append(np.arange(-5000, 5000, dtype="f").reshape(2, -1) + step, np.zeros((0, 6), "f"))
     arrays = history.arrays()
     most = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     del history
     gc.collect()
     assert most < 1.3e6
-    assert np.array_equal(arrays["wide"], np.arange(503)[:, None] + np.arange(10_000))
+    assert np.array_equal(arrays["wide"], np.arange(503)[:, None] + np.arange(5000))
     assert arrays["empty"].shape == (503, 0, 6)
 
 
@@ -48,4 +48,4 @@ def test_a_full_temporary_folder_is_named(monkeypatch):
     monkeypatch.setattr(spool, "MEMORY_CAP", 0)
     monkeypatch.setattr(tempfile, "TemporaryFile", full)
     with pytest.raises(falsework.InputError, match=r"No space left.*TMPDIR"):
-        spool.Spool().append({"wide": np.zeros(3)})
+        spool.Spool({"wide": (0, ...)}).append(np.zeros(3))
