@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 
@@ -25,17 +26,7 @@ class Floors:
     """
 
     def __init__(self, mesh: Mesh, parts: Parts) -> None:
-        self._mesh, self._parts, members = mesh, parts, mesh.frame.members
-        self._columns_at: dict[str, list[int]] = defaultdict(list)
-        for column in parts.columns.tolist():
-            for node in members[column].nodes:
-                self._columns_at[node].append(column)
-        self._holding: dict[str, set[_End]] = defaultdict(set)
-        for part, member in enumerate(members):
-            if member.role == "beam" and member.level:
-                for end, node in enumerate(member.nodes):
-                    if node in self._columns_at:
-                        self._holding[node].add((part, end))
+        self._mesh, self._parts = mesh, parts
         self._beams = np.zeros(mesh.part_count, bool)  # with a failed joint
         self._has_failed_joints = False
         self._spent = np.zeros(mesh.part_count)
@@ -43,6 +34,25 @@ class Floors:
         self._capacity: Floats | None = None
         self.joined: dict[int, tuple[int, ...]] = {}
         self.share = np.ones(mesh.part_count)
+
+    @cached_property
+    def _columns_at(self) -> dict[str, list[int]]:
+        columns_at = defaultdict(list)
+        for column in self._parts.columns.tolist():
+            for node in self._mesh.frame.members[column].nodes:
+                columns_at[node].append(column)
+        return columns_at
+
+    @cached_property
+    def _holding(self) -> dict[str, set[_End]]:
+        """The joints that are left at each node. Most runs never need them."""
+        holding = defaultdict(set)
+        for part, member in enumerate(self._mesh.frame.members):
+            if member.role == "beam" and member.level:
+                for end, node in enumerate(member.nodes):
+                    if node in self._columns_at:
+                        holding[node].add((part, end))
+        return holding
 
     def update(self, breaks: Iterable[Break], beams: Records) -> None:
         members = self._mesh.frame.members
@@ -98,6 +108,8 @@ class Floors:
 
     def _find_capacity(self) -> Floats:
         rule, levels = self._mesh.frame.collapse.floor, self._parts.levels
+        if rule != "energy" and not self._failed_in.any():
+            return np.full(self._parts.level_count, np.inf)
         standing = np.zeros(len(self._failed_in))
         for ends in self._holding.values():
             for part, end in ends:

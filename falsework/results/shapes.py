@@ -17,7 +17,7 @@ class _Shape(NamedTuple):
     furthest: float
     displacement: Any
     beam_strain: Any
-    bar_travel: Any
+    bar_strain: Any
     broken_beams: Any
     broken_bars: Any
 
@@ -32,7 +32,7 @@ class Shapes:
         self._bar_lengths = mesh.bars.records["length"]
         # Views, which follow the state.
         self._displacement, self._stations = state.displacement, tuple(state.beams["plastic_strain"].T)
-        self._travel, self._broken = state.bars["travel"], (state.beams["broken"], state.bars["broken"])
+        self._travel, self._broken = tuple(state.bars["travel"].T), (state.beams["broken"], state.bars["broken"])
         self._kept: list[_Shape] = []
 
     def offer(self, step: int, furthest: float, last: bool = False) -> None:
@@ -42,10 +42,11 @@ class Shapes:
         if len(self._kept) >= self._room:
             self._kept = self._kept[::2]
             self._spacing = max(2 * self._spacing, furthest / self._room)
-        (start, middle, end), (beams, bars) = self._stations, self._broken
-        strain = np.maximum(np.maximum(start, middle), end).astype(np.float32)
-        elements = strain, self._travel.copy(), beams.astype(np.int8), bars.astype(np.int8)
-        self._kept.append(_Shape(step, furthest, self._displacement.astype(np.float32), *elements))
+        (start, middle, end), (pulled, pushed), (beams, bars) = self._stations, self._travel, self._broken
+        displacement, broken = self._displacement.astype(np.float32), (beams.astype(np.int8), bars.astype(np.int8))
+        beam_strain = np.maximum(np.maximum(start, middle), end).astype(np.float32)
+        bar_strain = ((pulled + pushed) / self._bar_lengths).astype(np.float32)
+        self._kept.append(_Shape(step, furthest, displacement, beam_strain, bar_strain, *broken))
 
     def _has_moved(self, furthest: float) -> bool:
         last = self._kept[-1]
@@ -55,11 +56,10 @@ class Shapes:
         return moved.item(moved.argmax()) >= self._spacing or moved.item(moved.argmin()) <= -self._spacing
 
     def arrays(self) -> dict[str, Any]:
-        steps, _, displacement, strain, travel, *broken = (np.array(column) for column in zip(*self._kept, strict=True))
-        bar_strain = (travel[..., 0] + travel[..., 1]) / self._bar_lengths
+        shapes = _Shape(*zip(*self._kept, strict=True))  # type: ignore[arg-type]
         return {
-            "shapes/step_number": steps,
-            "shapes/displacement": displacement,
-            "shapes/plastic_strain": np.concatenate([strain, bar_strain], axis=1, dtype=np.float32),
-            "shapes/broken": np.concatenate(broken, axis=1),
+            "shapes/step_number": np.array(shapes.step),
+            "shapes/displacement": np.array(shapes.displacement),
+            "shapes/plastic_strain": np.concatenate([shapes.beam_strain, shapes.bar_strain], axis=1),
+            "shapes/broken": np.concatenate([shapes.broken_beams, shapes.broken_bars], axis=1),
         }
