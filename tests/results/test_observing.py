@@ -1,6 +1,7 @@
 """The observers of a run, given states that are set by hand."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from falsework.kernels import observe_balance, observe_capacity, observe_energie
 from falsework.kernels.observe_hinges import find_hinges
 from falsework.mesh.build import build_mesh
 from falsework.mesh.parts import Parts
+from falsework.results.forces import ForceLog
 from falsework.results.shapes import Shapes
 from falsework.results.validity import RangeWatch, foreseen_breaches
 from falsework.solver.structure import Structure
@@ -63,6 +65,21 @@ def test_a_shape_is_kept_once_any_node_has_moved_by_the_spacing():
     arrays = shapes.arrays()
     assert arrays["shapes/step_number"].tolist() == [0, 2, 4, 5]
     assert arrays["shapes/plastic_strain"][:, 0] == pytest.approx([0.001, 0.003, 0.005, 0.006])
+
+
+def test_later_steps_do_not_overwrite_the_peak_or_the_last_rise():
+    mesh, squash_load = build_mesh(tie()), 355 * math.pi * 10**2
+    now = SimpleNamespace(constant=1.0, factor=0.0)
+    stepper = SimpleNamespace(mesh=mesh, structure=Structure(mesh), control=SimpleNamespace(now=now), steps=0)
+    log = ForceLog(stepper)
+    for step, (factor, use) in enumerate([(1, 0.2), (2, 0.4), (3, 0.5), (4, 0.6), (4, 0.7), (4, 0.9), (9, 1)], start=1):
+        stepper.steps, now.factor, stepper.carried = step, factor, factor if step <= 2 else math.nan
+        stepper.structure.committed.bars["force"] = use * squash_load
+        log.record()
+    arrays = log.arrays(peaked=True, at_rest=False)
+    assert arrays["forces/step_number"].tolist() == [2]
+    assert arrays["forces/end_forces"][0, 0, 0, 0] == pytest.approx(0.4 * squash_load)
+    assert arrays["parts/resistance_reached"][0] == pytest.approx(8)  # a tenth for each unit of load, from 0.6 at 4
 
 
 def test_a_levels_capacity_needs_a_force_for_every_part():
