@@ -1,12 +1,10 @@
 """The order in which nodes are eliminated: least mean fill first, then rearranged into subtrees."""
 
-import heapq
-from collections.abc import Iterator
 from functools import lru_cache
-from itertools import pairwise
 
 import numpy as np
 
+from falsework.kernels.elimination import GONE, NO_NODE, eliminate_chains, fill_rows, least_mean_fill
 from falsework.kernels.layout import Integers
 
 
@@ -15,93 +13,68 @@ def elimination_rank(count: int, links: Integers) -> Integers:
     return _rank(count, links.astype(np.int64).tobytes()).copy()
 
 
+def by_rows(count: int, rows: Integers, columns: Integers) -> tuple[Integers, Integers]:
+    """Where each row starts, and its distinct columns in order."""
+    keys = np.sort(rows * count + columns)
+    is_new = np.ones(len(keys), bool)
+    is_new[1:] = keys[1:] != keys[:-1]
+    rows, columns = np.divmod(keys[is_new], count)
+    return np.searchsorted(rows, np.arange(count + 1)), columns
+
+
+def lower_triangle(count: int, links: Integers) -> tuple[Integers, Integers]:
+    """The rows and the columns of the links and of the diagonal."""
+    nodes, (first, second) = np.arange(count), links.T
+    return np.concatenate([np.maximum(first, second), nodes]), np.concatenate([np.minimum(first, second), nodes])
+
+
+def elimination_tree(starts: Integers, earlier: Integers) -> tuple[Integers, Integers]:
+    """Each node's parent, and the height of its column in the factors, from the lower triangle by rows."""
+    parents, seen, heights = np.zeros((3, len(starts) - 1), np.int64)
+    fill_rows(starts, earlier, parents, seen, heights, np.zeros(0, np.int64))
+    return parents, heights
+
+
 @lru_cache(maxsize=4)  # a study's samples mostly share one graph
-def _rank(count: int, links: bytes) -> Integers:
-    neighbours: list[set[int]] = [set() for _ in range(count)]
-    for a, b in np.frombuffer(links, np.int64).reshape(-1, 2).tolist():
-        neighbours[a].add(b)
-        neighbours[b].add(a)
-    later = _eliminate_chains(neighbours)
-    joints = [node for node in range(count) if node not in later]
-    index = {node: place for place, node in enumerate(joints)}
-    for node, others in _least_mean_fill([sum(1 << index[other] for other in neighbours[node]) for node in joints]):
-        later[joints[node]] = {joints[other] for other in others}
-    return np.argsort(_by_subtrees(later))
+def _rank(count: int, link_bytes: bytes) -> Integers:
+    links = np.frombuffer(link_bytes, np.int64).reshape(-1, 2)
+    links = links[links[:, 0] != links[:, 1]]
+    starts, others = by_rows(count, links.ravel(), links[:, ::-1].ravel())
+    degrees, order = np.diff(starts), np.zeros(count, np.int64)
+    node = np.repeat(np.arange(count), degrees)
+    gone = eliminate_chains(starts, others, degrees, order, np.arange(2 * count))
+    if gone < count:
+        is_joint, remains = degrees != GONE, np.arange(len(others)) - starts[node] < degrees[node]
+        index = np.cumsum(is_joint) - 1
+        order[gone:] = np.flatnonzero(is_joint)[
+            _joint_order(count - gone, index[node[remains]], index[others[remains]])
+        ]
+    place = np.argsort(order)
+    parents, _ = elimination_tree(*by_rows(count, *lower_triangle(count, place[links])))
+    return _by_subtrees(parents.tolist())[place]
 
 
-def _eliminate_chains(neighbours: list[set[int]]) -> dict[int, set[int]]:
-    """Take out the nodes with at most two neighbours, as inside a member; give the neighbours that each then had."""
-    gone: dict[int, set[int]] = {}
-    waiting = list(range(len(neighbours)))
-    while waiting:
-        node = waiting.pop()
-        if node in gone or len(neighbours[node]) > 2:
-            continue
-        own = gone[node] = neighbours[node]
-        for other in own:
-            neighbours[other] |= own
-            neighbours[other] -= {node, other}
-            if other > node:  # the others are still waiting, or will be among the joints
-                waiting.append(other)
-    return gone
+def _joint_order(count: int, nodes: Integers, neighbours: Integers) -> Integers:
+    words, depth = (count + 63) // 64, count.bit_length()
+    nodes, neighbours = (np.concatenate([ends, np.arange(count)]) for ends in (nodes, neighbours))
+    reach = np.zeros((count, words), np.uint64)
+    np.bitwise_or.at(reach, (nodes, neighbours // 64), np.uint64(1) << (neighbours % 64).astype(np.uint64))
+    winners = np.concatenate([[0], *(np.arange(0, 2**depth, 2**level) for level in range(depth, -1, -1))])
+    left, prints, work = ~np.zeros(words, np.uint64), np.zeros(count, np.uint64), np.zeros((5, count), np.int64)
+    least_mean_fill(reach, left, prints, work, np.full(2**depth, np.inf), winners, order := np.zeros(count, np.int64))
+    return order
 
 
-def _members(bits: int) -> Iterator[int]:
-    while bits:
-        highest = bits.bit_length() - 1
-        yield highest
-        bits ^= 1 << highest
-
-
-def _least_mean_fill(neighbours: list[int]) -> Iterator[tuple[int, list[int]]]:
-    """Each node in turn, with neighbours that it then has, the next to go among them. A set is an integer's bits.
-
-    Nodes with the same neighbours form a group and go together. The next group is the one that couples the fewest new
-    pairs for each of its nodes, where only the pairs in its latest clique are known to be coupled already.
-    """
-    reach = [bits | 1 << node for node, bits in enumerate(neighbours)]
-    groups = {node: [node] for node in range(len(reach))}
-    leaders = (1 << len(reach)) - 1
-
-    def mean_fill(node: int, clique: int) -> float:
-        size = len(groups[node])
-        around, coupled = reach[node].bit_count() - size, max(clique - size, 0)
-        return (around * (around - 1) - coupled * (coupled - 1)) / size
-
-    scores = [mean_fill(node, 0) for node in groups]
-    queue = sorted(zip(scores, groups, strict=True))
-    while queue:
-        score, leader = heapq.heappop(queue)
-        if leader not in groups or score != scores[leader]:
-            continue
-        group = groups.pop(leader)
-        own = sum(1 << node for node in group)
-        clique, leaders = reach[leader] & ~own, leaders & ~own
-        touched = list(_members(clique & leaders))[::-1]
-        yield from ((node, [following]) for node, following in pairwise(group))
-        yield group[-1], touched  # a group's leader is the first of it to go
-        alike: dict[int, int] = {}
-        for node in touched:
-            reach[node] = (reach[node] | clique) & ~own
-            if (first := alike.setdefault(reach[node], node)) != node:
-                groups[first] += groups.pop(node)
-                leaders ^= 1 << node
-        for node in alike.values():
-            scores[node] = mean_fill(node, clique.bit_count())
-            heapq.heappush(queue, (scores[node], node))
-
-
-def _by_subtrees(later: dict[int, set[int]]) -> list[int]:
-    """The same elimination tree in postorder, each node straight after its largest subtree. The fill is unchanged."""
-    place = {node: index for index, node in enumerate(later)}
-    size = dict.fromkeys([*later, -1], 1)
-    children: dict[int, list[int]] = {node: [] for node in size}
-    for node, others in later.items():
-        parent = min(others, key=place.__getitem__, default=-1)
-        children[parent].append(node)
-        size[parent] += size[node]
-    backwards, waiting = [], children[-1]
-    while waiting:
-        backwards.append(waiting.pop())
-        waiting += sorted(children[backwards[-1]], key=size.__getitem__)
-    return backwards[::-1]
+def _by_subtrees(parents: list[int]) -> Integers:
+    """Each node's place in the tree's postorder, straight after its largest subtree. The fill is unchanged."""
+    count = len(parents)
+    sizes = [1] * (count + 1)  # the last is that of `NO_NODE`, the parent of every root
+    for node, parent in enumerate(parents):
+        sizes[parent] += sizes[node]
+    places, next_child = [0] * count, [0] * (count + 1)
+    next_child[NO_NODE] = count - 1
+    for node in np.argsort(sizes[:count], kind="stable")[::-1].tolist():
+        parent = parents[node]
+        places[node] = place = next_child[parent]
+        next_child[parent], next_child[node] = place - sizes[node], place - 1
+    return np.array(places)

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import chain
 
 import numpy as np
 
+from falsework.kernels.elimination import fill_rows
 from falsework.kernels.factor import PANEL, UPDATE, WIDEST_PANEL
 from falsework.kernels.layout import Integers, Records
-from falsework.mesh.ordering import elimination_rank
+from falsework.mesh.ordering import by_rows, elimination_rank, elimination_tree, lower_triangle
 
 __all__ = ["Fill", "Pattern", "elimination_rank"]
 
@@ -55,34 +55,30 @@ class Pattern:
     def slots(self, links: Integers) -> Integers:
         """The slot of the block that couples each pair of nodes."""
         count = len(self.starts)
-        return np.searchsorted(self.columns * count + self.rows, links.min(axis=1) * count + links.max(axis=1))
+        return np.searchsorted(self.columns * count + self.rows, np.minimum(*links.T) * count + np.maximum(*links.T))
 
 
 @lru_cache(maxsize=4)
 def _pattern(count: int, links: bytes) -> Pattern:
-    low, high = np.sort(np.frombuffer(links, np.int64).reshape(-1, 2)).T
-    keys = np.sort(np.concatenate([low * count + high, np.arange(count) * (count + 1)]))
-    keys = keys[np.diff(keys, prepend=-1) > 0]
-    columns, rows = np.divmod(keys, count)
-    starts = np.searchsorted(columns, np.arange(count + 1))
+    triangle = lower_triangle(count, np.frombuffer(links, np.int64).reshape(-1, 2))
+    starts, rows = by_rows(count, *triangle[::-1])
+    columns = np.repeat(np.arange(count), np.diff(starts))
+    keys = columns * count + rows
 
-    filled_starts, filled_rows = _filled(starts.tolist(), rows.tolist())
+    filled_starts, filled_rows = _filled(*by_rows(count, *triangle))
     entries = np.full(len(filled_rows), -1)
     filled_keys = np.repeat(np.arange(count), np.diff(filled_starts)) * count + filled_rows
     entries[np.searchsorted(filled_keys, keys)] = np.arange(len(keys))
     return Pattern(starts, rows, columns, Fill(filled_starts, filled_rows, entries, *_plan(filled_starts, filled_rows)))
 
 
-def _filled(starts: list[int], rows: list[int]) -> tuple[Integers, Integers]:
-    """Eliminating a node couples its neighbours, so the first of them inherits the rest."""
-    inherited: dict[int, set[int]] = {}
-    by_column = []
-    for column in range(len(starts) - 1):
-        own = sorted(inherited.pop(column, set()).union(rows[starts[column] : starts[column + 1]]))
-        if len(own) > 2:
-            inherited.setdefault(own[1], set()).update(own[2:])
-        by_column.append(own)
-    return np.cumsum([0, *map(len, by_column)]), np.fromiter(chain.from_iterable(by_column), np.int64)
+def _filled(starts: Integers, earlier: Integers) -> tuple[Integers, Integers]:
+    """The factors by columns, from the lower triangle by rows."""
+    parents, heights = elimination_tree(starts, earlier)
+    filled_starts = np.concatenate([[0], np.cumsum(heights)])
+    rows = np.zeros(filled_starts[-1], np.int64)
+    fill_rows(starts, earlier, parents, np.zeros_like(parents), filled_starts[:-1].copy(), rows)
+    return filled_starts, rows
 
 
 def _plan(starts: Integers, rows: Integers) -> tuple[Records, Records, Integers]:
