@@ -6,7 +6,7 @@ import numpy as np
 
 from falsework.errors import InputError, MechanismError
 from falsework.kernels import assembly
-from falsework.kernels.layout import SCRATCH, Floats
+from falsework.kernels.layout import Floats
 from falsework.mesh.build import Mesh
 from falsework.solver.at_rest import assemble_at_rest, closed, slackened
 from falsework.solver.inner import apply_inner
@@ -35,6 +35,13 @@ class LinearResponse:
     first_yield: float  # the share of the first yield that the load reaches
 
 
+def _bowing(k: Floats, rate: Floats) -> Floats:
+    """Each beam's rate × k [[8, −7], [−7, 8]] k / 360. Written out, since NumPy is slow with many 2 × 2 products."""
+    k = np.ascontiguousarray(k.transpose(1, 2, 0))
+    left = (8 * k - 7 * k[:, ::-1]) * (rate / 360)
+    return (left[:, :1] * k[0] + left[:, 1:] * k[1]).transpose(2, 0, 1)
+
+
 class LinearModel:
     """Raises `MechanismError` for a structure that can move freely."""
 
@@ -45,9 +52,13 @@ class LinearModel:
         self.basic_stiffness = assemble_at_rest(structure)
         factorise_sound(structure)
         self.stiffness = self.matrix.blocks.copy()
+        self._has_elastic_factors = True
 
     def respond(self, amplitudes: Floats) -> LinearResponse:
-        """The first-order response to the mesh's load patterns at these amplitudes. Needs the elastic factors."""
+        """The first-order response to the mesh's load patterns at these amplitudes."""
+        if not self._has_elastic_factors:
+            self._factorise(self.stiffness)
+            self._has_elastic_factors = True
         structure, actions = self.structure, self.mesh.actions
         ground = np.tensordot(amplitudes, actions.ground, 1)
         load = np.tensordot(amplitudes, actions.nodal, 1)
@@ -89,14 +100,13 @@ class LinearModel:
 
     def geometric_stiffness(self, response: LinearResponse) -> Floats:
         """The blocks that the response's member forces add to the stiffness."""
-        mesh, state, blocks = self.mesh, self.structure.committed, np.zeros_like(self.stiffness)
+        mesh, state, blocks = self.mesh, self.structure.committed, np.zeros(self.stiffness.shape)
         beams, bars, diagonal = mesh.beams.records, mesh.bars.records, mesh.pattern.starts
-        scratch = np.zeros(len(beams), SCRATCH)
+        scratch = np.zeros(len(beams), [("k", float, (6, 6))])
         for first, inertia in ((2, "EIy"), (4, "EIz")):
             pair = slice(first, first + 2)
-            k = self.basic_stiffness[:, pair, pair]
             rate = response.beam_forces[:, 0] * beams["length"] ** 3 / mesh.sections[inertia][beams["section"]] ** 2
-            scratch["k"][:, pair, pair] = rate[:, None, None] * k @ (np.array([[8, -7], [-7, 8]]) / 360) @ k
+            scratch["k"][:, pair, pair] = _bowing(self.basic_stiffness[:, pair, pair], rate)
         unused = np.zeros_like(state.force)
         assembly.add_stressed_beams(
             beams, response.beam_forces, state.displacement, state.rotation, diagonal, unused, blocks, scratch
@@ -115,6 +125,8 @@ class LinearModel:
     def _add_bearing_arms(self, motion: Floats, blocks: Floats) -> None:
         """A bearing's force f acts at the end of a rigid arm a from each node, which adds f aᵀ − (f · a) I."""
         seats = self.mesh.supports.records[self.mesh.supports.records["seat_stiffness"] > 0]
+        if not len(seats):
+            return
         nodes, arms, signs = seats["nodes"][:, ::-1], seats["arms"], np.array([1, -1])[:, None]
         moved = motion[nodes, :3] + np.cross(motion[nodes, 3:], arms)
         force = seats["seat_stiffness"][:, None] * (moved * signs).sum(axis=1)
@@ -123,6 +135,7 @@ class LinearModel:
         np.add.at(blocks[:, 3:, 3:], self.mesh.pattern.starts[nodes], turning)
 
     def _factorise(self, blocks: Floats) -> int:
+        self._has_elastic_factors = False
         self.matrix.blocks[...] = blocks
         self.matrix.hold(self.free)
         return self.matrix.factorise()
@@ -143,7 +156,6 @@ class LinearModel:
             if not self._factorise(self.stiffness + scale * geometric):
                 break
             scale /= 2
-        self._factorise(self.stiffness)
         scale = min(scale, self.mesh.actions.last_load_factor)
         return scale, scale**2 * response.energy
 
@@ -221,7 +233,6 @@ class LinearModel:
             values, vectors = eigsh(sparse[0], 2, sparse[1], which="LA", Minv=inverse, v0=start, tol=1e-9)
         else:
             values = vectors = np.zeros(1)
-        self._factorise(self.stiffness)
         buckles = len(values) and values[-1] > 1e-9 * np.abs(values).max()
         mode = spread(vectors[:, -1]) if buckles else np.zeros(shape)
         mode /= mode[:, :3].flat[np.abs(mode[:, :3]).argmax()] or 1.0

@@ -29,7 +29,7 @@ def factorise_sound(structure: Structure) -> None:
     Raises `MechanismError` if it can move freely, and `InputError` if rounding would swamp its stiffness.
     """
     mesh, matrix = structure.mesh, structure.matrix
-    stiffness, diagonal = matrix.blocks.copy(), matrix.diagonal().copy()
+    stiffness = matrix.blocks.copy()
     loaded = np.abs(mesh.actions.nodal).max(axis=0) > 0
     harmless = pinned_spins(mesh) & ~(loaded & (np.arange(6) >= 3))
     share, _ = _softest_mode(structure, loaded, harmless)
@@ -44,8 +44,8 @@ def factorise_sound(structure: Structure) -> None:
         if _softest_mode(structure, loaded, harmless, by_node=False)[0] <= _MECHANISM:
             raise _too_stiff(mesh)
     matrix.blocks[...] = stiffness
-    matrix.add_diagonal(_SPIN * diagonal * harmless * (np.arange(6) >= 3))
     if share <= _MECHANISM or harmless.any():
+        matrix.add_diagonal(_SPIN * matrix.diagonal() * harmless * (np.arange(6) >= 3))
         held = matrix.blocks.copy()
         matrix.hold(structure.free)
         matrix.factorise()
@@ -53,7 +53,7 @@ def factorise_sound(structure: Structure) -> None:
 
 
 def _softest_mode(structure: Structure, loaded: Floats, harmless: Floats, by_node: bool = True) -> tuple[float, Floats]:
-    """The least stiffness of any motion, over its diagonal terms; and the size of that motion, node × 6."""
+    """The least stiffness of any motion, over its diagonal terms; and for a mechanism, its size, node × 6."""
     mesh, matrix, free = structure.mesh, structure.matrix, structure.free
     diagonal = matrix.diagonal()
     typical = np.repeat([diagonal[:, :3].max(), diagonal[:, 3:].max()], 3)
@@ -73,6 +73,8 @@ def _softest_mode(structure: Structure, loaded: Floats, harmless: Floats, by_nod
         pushed = weight * mode / np.sqrt(np.vdot(weight * mode, mode) + 1e-300)
         mode = matrix.solve(pushed)
     share = float(np.nan_to_num(abs(np.vdot(mode, pushed)) / np.vdot(weight * mode, mode)))
+    if share > _MECHANISM:
+        return share, mode
     return share, np.abs(np.nan_to_num(mode)) * ~harmless * np.repeat([1.0, 1e-3 * mesh.size], 3)
 
 
