@@ -86,7 +86,7 @@ def build_mesh(frame: Frame) -> Mesh:
     section = section_of_member[cut.member]
     lengths = np.linalg.norm(cut.points[cut.links[:, 1]] - cut.points[cut.links[:, 0]], axis=1)
     axial, bending = sections["EA"][section] / lengths, sections["EIy"][section] / lengths
-    laws = LawTable(float(np.median(axial)), float(np.median(bending)))
+    laws = LawTable(_median(axial), _median(bending))
 
     is_bar = np.array([member.type == "bar" for member in frame.members])[cut.member]
     beam_rows, bar_rows = np.flatnonzero(~is_bar), np.flatnonzero(is_bar)
@@ -124,6 +124,12 @@ def build_mesh(frame: Frame) -> Mesh:
         carried_inertia=carried * gyration**2,
         actions=gather_actions(frame, node_index, cut, rows, 2 * end_mass[:, 0] * gravity, carried * gravity),
     )
+
+
+def _median(values: Floats) -> float:
+    """NumPy's takes several times as long on a short array."""
+    ordered = np.sort(values)
+    return float(ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2
 
 
 def _chains(cut: Subdivision) -> list[Integers]:

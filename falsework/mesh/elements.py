@@ -53,7 +53,7 @@ def make_beams(
     index = {name: row for row, name in enumerate(joints)}
     rows = np.array([[_joint_row(joint, end, laws) for end in (0, 1)] for joint in joints.values()])
     butts = np.array([(row.contact.stiffness, row.contact.reach) if row.contact else (0, 0) for row in joints.values()])
-    named = np.array([[index[name] for name in item.ends] for item in frame.members])[member]
+    named = np.array([index[name] for item in frame.members for name in item.ends]).reshape(-1, 2)[member]
     at_end = np.column_stack([cut.order == 0, cut.order == cut.count - 1])[chosen]
     at_ends = np.where(at_end, named, index["rigid"])
     ends, beams["butt"] = rows[at_ends, [0, 1]], butts[at_ends]
@@ -66,10 +66,12 @@ def make_bars(frame: Frame, cut: Subdivision, chosen: Integers, laws: LawTable) 
     bars = _linked(layout.BAR, cut, chosen)
 
     known: dict[tuple[object, ...], list[int]] = {}
-    for row, (index, length) in enumerate(zip(cut.member[chosen].tolist(), bars["length"].tolist(), strict=True)):
+    rows = []
+    for index, length in zip(cut.member[chosen].tolist(), bars["length"].tolist(), strict=True):
         bar, length = frame.members[index], float(f"{length:.12g}")
         if (kind := (bar.section, bar.ends, length, bar.bow, bar.tension_only)) not in known:
             curves = jointed_bar_curves(frame, bar, length)
             known[kind] = [laws.add(curve) if curve else laws.free_axial for curve in curves]
-        bars["laws"][row] = known[kind]
+        rows.append(known[kind])
+    bars["laws"] = np.reshape(rows, (-1, 2))
     return bars, np.zeros(len(chosen), layout.BAR_STATE)

@@ -59,17 +59,18 @@ class Curve(NamedTuple):
 def curve_of(spring: float | Law) -> Curve:
     if not isinstance(spring, Law):
         return Curve(spring)
-    k = spring.first_slope
+    k, points = spring.first_slope, spring.curve
     loose = spring.loose_stiffness or min(_LOOSE_SHARE * k, _LOOSE_AT_MOST[type(spring)])
     offset = spring.looseness * loose
-    travel = tuple(x - y / k if index else 0.0 for index, (x, y) in enumerate(spring.curve))
-    strength = tuple(y + offset for _, y in spring.curve)
+    travel = tuple(x - y / k if index else 0.0 for index, (x, y) in enumerate(points))
+    strength = tuple(y + offset for _, y in points)
     return Curve(k, travel, strength, bool(strength), spring.looseness, loose)
 
 
 def both_senses(spring: float | Law) -> tuple[Curve, Curve]:
     """In the positive sense, and in the negative."""
-    return curve_of(spring), curve_of(spring.negative or spring if isinstance(spring, Law) else spring)
+    positive = curve_of(spring)
+    return positive, curve_of(spring.negative) if isinstance(spring, Law) and spring.negative else positive
 
 
 def beside_contact(joint: Joint) -> Joint:
@@ -165,6 +166,7 @@ class LawTable:
 
     def __init__(self, axial_stiffness: float, bending_stiffness: float) -> None:
         self._indices: dict[Curve, int] = {}
+        self._of_springs: dict[tuple[float | Law, float], int] = {}
         self.free_axial = self.add(Curve(FREE_SHARE * axial_stiffness))
         self.free_rotation = self.add(Curve(FREE_SHARE * bending_stiffness))
 
@@ -179,7 +181,11 @@ class LawTable:
         """`sense` is the sign of deformation that the law calls positive. Of two laws, it returns the weaker."""
         if isinstance(spring, str):
             return RIGID if spring == "rigid" else self.free_axial if axial else self.free_rotation
-        positive, negative = both_senses(spring)
+        if (index := self._of_springs.get((spring, sense))) is None:
+            index = self._of_springs[spring, sense] = self._add_senses(*both_senses(spring), sense)
+        return index
+
+    def _add_senses(self, positive: Curve, negative: Curve, sense: float) -> int:
         if positive == negative:
             return self.add(positive)
         if max(negative.strength, default=math.inf) < max(positive.strength, default=math.inf):

@@ -1,12 +1,14 @@
 """Members cut into elements, with the nodes inside them."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
 from falsework.kernels.layout import Floats, Integers
-from falsework.model.divisions import divisions
+from falsework.model.divisions import all_divisions
 from falsework.model.frame import Frame
 
 _NEARLY_VERTICAL = math.cos(math.radians(8))
@@ -25,23 +27,20 @@ class Subdivision:
     curving: Floats  # second derivative of the initial shape
 
 
+def vectors(rows: Iterable[tuple[float, float, float]]) -> Floats:
+    return np.fromiter(chain.from_iterable(rows), float).reshape(-1, 3)
+
+
 def subdivide(frame: Frame, node_index: dict[str, int]) -> Subdivision:
-    points = np.array([node.at for node in frame.nodes], dtype=float)
-    ends = np.array([[node_index[name] for name in member.nodes] for member in frame.members])
+    points = vectors(node.at for node in frame.nodes)
+    ends = np.array([node_index[name] for member in frame.members for name in member.nodes]).reshape(-1, 2)
     chords = points[ends[:, 1]] - points[ends[:, 0]]
     lengths = np.linalg.norm(chords, axis=1)
-    loaded: dict[str, float] = {}
-    for load in frame.member_loads:
-        loaded[load.member] = min(loaded.get(load.member, 1.0), load.over[1] - load.over[0])
-    counts = np.array(
-        [
-            divisions(frame, member, length, loaded.get(member.id, 0.0))
-            for member, length in zip(frame.members, lengths.tolist(), strict=True)
-        ]
-    )
-    usual_up = np.where((np.abs(chords[:, 2]) > _NEARLY_VERTICAL * lengths)[:, None], [1.0, 0, 0], [0, 0, 1.0])
-    ups = np.array([member.up or up for member, up in zip(frame.members, usual_up.tolist(), strict=True)])
-    bows = np.array([member.bow for member in frame.members], dtype=float)
+    counts = np.array(all_divisions(frame, lengths.tolist()))
+    ups = np.where((np.abs(chords[:, 2]) > _NEARLY_VERTICAL * lengths)[:, None], [1.0, 0, 0], [0, 0, 1.0])
+    turned = {index: member.up for index, member in enumerate(frame.members) if member.up}
+    ups[list(turned)] = vectors(turned.values())
+    bows = vectors(member.bow for member in frame.members)
 
     member = np.repeat(np.arange(len(counts)), counts)
     count = counts[member]

@@ -1,6 +1,8 @@
 """How many elements a member is cut into."""
 
 import math
+from collections.abc import Iterable
+from operator import attrgetter
 
 from falsework.model.frame import Frame, Member
 
@@ -9,6 +11,22 @@ _TWISTING = 24  # the error falls with its square, and 6 leave a beam with clamp
 _MOST = 64
 _NARROW = 2  # the larger second moment over the smaller
 _PLASTIC, _ELASTIC_STRAIN = 2.0, 0.01  # the outer strain of a section at its strength: over fy / E, and without fy
+_kind = attrgetter(*(key for key in Member.model_fields if key not in ("id", "nodes")))
+
+
+def all_divisions(frame: Frame, lengths: Iterable[float]) -> list[int]:
+    """How many elements each of the frame's members gets."""
+    loaded: dict[str, float] = {}
+    for load in frame.member_loads:
+        loaded[load.member] = min(loaded.get(load.member, 1.0), load.over[1] - load.over[0])
+    known: dict[tuple[object, ...], int] = {}
+    counts = []
+    for member, length in zip(frame.members, lengths, strict=True):
+        share = loaded.get(member.id, 0.0)
+        if (count := known.get(kind := (_kind(member), length, share))) is None:
+            count = known[kind] = divisions(frame, member, length, share)
+        counts.append(count)
+    return counts
 
 
 def divisions(frame: Frame, member: Member, length: float, loaded: float) -> int:
