@@ -10,9 +10,10 @@ import falsework
 
 
 def _forget_meshes():
-    """A single run finds no order or pattern left by an earlier one."""
+    """A single run finds no order, pattern or row left by an earlier one."""
+    keepers = ("mesh.ordering", "mesh.pattern", "expand.shared", "model.leg_names", "model.grid", "model.merge")
     for name, module in list(sys.modules.items()):
-        if name in ("falsework.mesh.ordering", "falsework.mesh.pattern"):
+        if name.removeprefix("falsework.") in keepers:
             for value in vars(module).values():
                 getattr(value, "cache_clear", lambda: None)()
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from falsework.errors import InputError
 from falsework.expand.parts import Tables
+from falsework.expand.shared import shared_member
 from falsework.model.bracing import BraceRange, BraceSize, PlanBrace, Rating
 from falsework.model.frame import Member
 from falsework.model.grid import foot_of, grid_lines, level_of, neighbours, node_name
@@ -162,7 +163,7 @@ def brace_members(tower: Tower, tables: Tables) -> Iterator[Member]:
             )
         level = diagonal.level
         foot = node_name(diagonal.foot, level) if diagonal.in_plan else foot_of(geometry, diagonal.foot, level)
-        yield Member(
+        yield shared_member(
             id=diagonal.id,
             nodes=(foot, node_name(diagonal.head, level)),
             section=section,

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ import numpy as np
 from falsework.errors import InputError
 from falsework.expand.deck_grid import SHORTEST, Array, Shares, Span, deck_grid, nearest
 from falsework.expand.parts import Tables
+from falsework.expand.shared import shared_member
 from falsework.model.deck import DeckBeams
 from falsework.model.frame import Dof, Member, Node, Support
 from falsework.model.joints import Joint
@@ -85,10 +87,11 @@ class Grillage:
         return np.dstack([plan - centre + mean[:2], mean[2] + (plan - centre) @ slope])
 
     def nodes(self) -> Iterator[Node]:
-        x, y = (lines.widths_of(lines.loaded) for lines in self.grid)
+        x, y = (lines.widths_of(lines.loaded).tolist() for lines in self.grid)
+        places, masses = self.places.tolist(), self.masses.tolist()
         for (i, j), name in self.names.items():
             gyration = math.hypot(x[i], y[j]) / math.sqrt(78)  # as a beam's mass is lumped
-            yield Node(id=name, at=self.places[i, j].tolist(), mass=self.masses[i, j], gyration=gyration)
+            yield Node(id=name, at=places[i][j], mass=masses[i][j], gyration=gyration)
 
     def members(self, tables: Tables) -> Iterator[Member]:
         """The beams along x, then along y. Their material, sections and splice join `tables`."""
@@ -98,19 +101,20 @@ class Grillage:
         for axis in (0, 1):
             along, across = self.grid[axis], self.grid[1 - axis]
             lines = [line for line in range(len(across.at)) if self._runs(axis, line)]
-            widths = across.widths_of(lines)
+            widths = across.widths_of(lines).tolist()
             splices, beams = self._splices(axis), self._beams(axis)
+            lengths, sizes_of = np.diff(along.at).tolist(), cache(self._sizes)
             for number, line in enumerate(lines, start=1):
-                for cell, length in enumerate(np.diff(along.at).tolist()):
-                    sizes = self._sizes(axis, float(widths[line]), length)
+                for cell, length in enumerate(lengths):
+                    sizes = sizes_of(axis, widths[line], length)
                     if sizes not in sections:
                         sections[sizes] = name = f"deck-{len(sections) + 1}"
                         A, Iy, Iz, J = sizes
                         tables["sections"][name] = Section(
                             material="deck-sheet", shape="general", A=A, Iy=Iy, Iz=Iz, J=J
                         )
-                    first, second = ((step, line) if axis == 0 else (line, step) for step in (cell, cell + 1))
-                    yield Member(
+                    first, second = ((cell, line), (cell + 1, line)) if axis == 0 else ((line, cell), (line, cell + 1))
+                    yield shared_member(
                         id=f"{self._kind(axis)}-{number}-{cell + 1}",
                         nodes=(self.names[first], self.names[second]),
                         section=sections[sizes],
@@ -133,9 +137,12 @@ class Grillage:
         beams = self._deck.secondaries
         return bool(beams and (beams.moment_resistance or beams.shear_resistance))
 
+    def shares(self, x: Span | None, y: Span | None) -> Shares:
+        return self.grid.shares(x, y) if x or y else self.whole
+
     def spread(self, x: Span | None, y: Span | None) -> tuple[Shares, list[Strip]]:
         """A unit pressure on a rectangle, as loads at the nodes and loads along the secondaries."""
-        shares = self.grid.shares(x, y)
+        shares = self.shares(x, y)
         if self._along is None:
             return shares, []
         spans = [x, y]

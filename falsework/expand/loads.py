@@ -10,6 +10,7 @@ from falsework.errors import InputError
 from falsework.expand.deck import Grillage
 from falsework.expand.deck_grid import Array, Span
 from falsework.expand.pour import Placing, telling_fronts
+from falsework.expand.shared import shared_load
 from falsework.model.actions import UNIT_PRESSURE, BaseSettlement, Pour, Pressure, SideLoad, Sudden, Wind
 from falsework.model.frame import Load, Member, MemberLoad, Settlement
 from falsework.model.grid import anchor_name, base_name
@@ -52,8 +53,8 @@ def deck_loads(tower: Tower, deck: Grillage) -> Iterator[Load | MemberLoad]:
 
 def _at_nodes(deck: Grillage, values: Array, constant: bool = False, between: Span | None = None) -> Iterator[Load]:
     for i, j in np.argwhere(values.any(axis=2)).tolist():
-        row = values[i, j].tolist()
-        yield Load(node=deck.names[i, j], force=row[:3], moment=row[3:], constant=constant, between=between)
+        row = tuple(values[i, j].tolist())
+        yield shared_load(node=deck.names[i, j], force=row[:3], moment=row[3:], constant=constant, between=between)
 
 
 def _pressing(
@@ -96,7 +97,7 @@ def _pushing(deck: Grillage, push: tuple[float, float, float], height: float) ->
 
 
 def _require_some_deck(tower: Tower, name: str, action: Pressure, deck: Grillage) -> None:
-    if not deck.grid.shares(action.x, action.y).lever.any():
+    if not deck.shares(action.x, action.y).lever.any():
         (west, east), (south, north) = deck.grid.x.edges, deck.grid.y.edges
         raise InputError(
             f"{tower.name}: actions.{name}: the patch misses the deck; give x = [from, to] within "

@@ -9,8 +9,9 @@ from falsework.expand.braces import brace_members
 from falsework.expand.damage import tower_events, with_defects
 from falsework.expand.deck import Grillage, Point
 from falsework.expand.holds import ballast, links
-from falsework.expand.loads import Places, deck_loads, tower_settlements, wind_on_members
+from falsework.expand.loads import deck_loads, tower_settlements, wind_on_members
 from falsework.expand.parts import Tables, own_tables, part_variants, validated_frame
+from falsework.expand.shared import shared_member
 from falsework.model.actions import UNIT_PRESSURE
 from falsework.model.frame import Frame, Load, Member, Monitor, Node, Springs, Support
 from falsework.model.grid import (
@@ -18,15 +19,17 @@ from falsework.model.grid import (
     column_name,
     foot_of,
     grid_lines,
-    leg_values,
     level_of,
     neighbours,
     node_name,
     turned,
+    values_of_legs,
 )
-from falsework.model.joints import Bearing, Joint, Law
-from falsework.model.tower import Tower
+from falsework.model.joints import Baseplate, Bearing, Joint, Law
+from falsework.model.tower import Imperfections, Tower
 from falsework.model.units import GRAVITY, TONNES_PER_KG
+
+Legs = dict[str, dict[str, float]]  # the jacks, lean and eccentricity of each
 
 # Steel on timber: the least value in Annex B of EN 12812:2004, as SCIA's scaffolding manual (2025) quotes it.
 USUAL_FRICTION = 0.5
@@ -40,13 +43,14 @@ def expand(tower: Tower) -> Frame:
         _as_in(variants[member.id], member, tables) if member.id in variants else member
         for member in _members(tower, variants, tables)
     ]
-    nodes = tuple(_nodes(tower))
+    legs = values_of_legs(tower, tower.geometry.grid)
+    nodes = tuple(_nodes(tower, legs))
     places = {node.id: node.at for node in nodes}
-    deck = Grillage(tower, {leg: _contact(tower, leg, places) for leg in tower.geometry.grid})
+    deck = Grillage(tower, {leg: _contact(own, places[node_name(leg, 1)]) for leg, own in legs.items()})
     steelwork, held = {member.id for member in members}, list(links(tower, places, tables))
     places |= {link.node.id: link.node.at for link in held}
     members += [link.member for link in held]
-    members, supports = with_defects(tower, members, list(_supports(tower, variants, deck)), places, tables)
+    members, supports = with_defects(tower, members, list(_supports(tower, legs, variants, deck)), places, tables)
     fitted = {member.id for member in members}
     held = [link for link in held if link.member.id in fitted]
     deck_members = tuple(deck.members(tables))
@@ -116,12 +120,12 @@ def _kentledge_loads(tower: Tower) -> Iterator[Load]:
         yield Load(node=node, force=(0.0, 0.0, -mass * TONNES_PER_KG * GRAVITY), constant=True)
 
 
-def _nodes(tower: Tower) -> Iterator[Node]:
+def _nodes(tower: Tower, legs: Legs) -> Iterator[Node]:
     geometry = tower.geometry
     (xs, ys), masses = grid_lines(geometry), ballast(tower)
     ledger_heights = list(accumulate(geometry.lifts, initial=geometry.base_jack))
     for leg, (i, j) in geometry.grid.items():
-        own = leg_values(tower, leg)
+        own = legs[leg]
         heights = {base_name(leg): geometry.base_jack - own["base_jack"]}
         heights |= {node_name(leg, level_of(geometry, lift)): z for lift, z in enumerate(ledger_heights)}
         heights[node_name(leg, 1)] = ledger_heights[-1] + own["top_jack"]
@@ -130,14 +134,13 @@ def _nodes(tower: Tower) -> Iterator[Node]:
             yield Node(id=name, at=at, mass=masses.get(name, 0.0))
 
 
-def _offset(tower: Tower, leg: str) -> Point:
-    own = leg_values(tower, leg)
+def _offset(own: dict[str, float]) -> Point:
     return own["eccentricity_x"], own["eccentricity_y"], 0.0
 
 
-def _contact(tower: Tower, leg: str, places: Places) -> Point:
+def _contact(own: dict[str, float], head: Point) -> Point:
     """Where the deck bears on a leg's forkhead."""
-    (x, y, z), (dx, dy, _) = places[node_name(leg, 1)], _offset(tower, leg)
+    (x, y, z), (dx, dy, _) = head, _offset(own)
     return x + dx, y + dy, z
 
 
@@ -154,20 +157,21 @@ def _columns(tower: Tower, variants: dict[str, Tower]) -> Iterator[Member]:
     spigots = patterns[geometry.spigots] if isinstance(geometry.spigots, str) else geometry.spigots
     lower = dict.fromkeys(spigots, "spigot") | ({count + 1: "top_jack"} if "top_jack" in tower.joints else {})
     upper = {0: "base_jack"} if "base_jack" in tower.joints else {}
-    for leg, lift in product(geometry.grid, range(count + 2)):
-        level = level_of(geometry, lift)
-        faults = variants.get(column_name(leg, level), tower).imperfections
+
+    def column(faults: Imperfections, lift: int) -> dict[str, Any]:
         is_jack = lift in (0, count + 1)
         bow = 0.0 if is_jack else (-1) ** lift * faults.bow * geometry.lifts[lift - 1]
-        yield Member(
-            id=column_name(leg, level),
-            nodes=(foot_of(geometry, leg, level), node_name(leg, level)),
-            section="jack" if is_jack else "standard",
-            role="column",
-            level=level,
-            ends=(lower.get(lift, "rigid"), upper.get(lift, "rigid")),
-            bow=(*turned(faults, bow, bow * faults.cross_share), 0.0),
-        )
+        return {
+            "section": "jack" if is_jack else "standard",
+            "ends": (lower.get(lift, "rigid"), upper.get(lift, "rigid")),
+            "bow": (*turned(faults, bow, bow * faults.cross_share), 0.0),
+        }
+
+    usual = [(lift, level_of(geometry, lift), column(tower.imperfections, lift)) for lift in range(count + 2)]
+    for leg, (lift, level, values) in product(geometry.grid, usual):
+        name, nodes = column_name(leg, level), (foot_of(geometry, leg, level), node_name(leg, level))
+        own = column(variants[name].imperfections, lift) if name in variants else values
+        yield Member(id=name, nodes=nodes, role="column", level=level, **own)
 
 
 def _softened(joint: Joint, share: float) -> Joint:
@@ -183,7 +187,7 @@ def _ledgers(tower: Tower) -> list[Member]:
     ledgers_at = Counter(leg for pair in pairs for leg in pair)
     joint_at = {leg: {4: "cuplok", 3: "cuplok-3"}.get(count, "cuplok-2") for leg, count in ledgers_at.items()}
     return [
-        Member(
+        shared_member(
             id=f"ledger-{first}-{second}-L{level}",
             nodes=(node_name(first, level), node_name(second, level)),
             section="ledger",
@@ -204,12 +208,17 @@ def _forkhead_springs(forkhead: Joint) -> Springs:
     return Springs(bend=forkhead.bend, rz=twist)
 
 
-def _supports(tower: Tower, variants: dict[str, Tower], deck: Grillage) -> Iterator[Support]:
-    for leg in tower.geometry.grid:
+def _with_friction(plate: Baseplate) -> Baseplate:
+    return plate.model_copy(update={"friction": plate.friction or USUAL_FRICTION})
+
+
+def _supports(tower: Tower, legs: Legs, variants: dict[str, Tower], deck: Grillage) -> Iterator[Support]:
+    usual_springs, usual_plate = _forkhead_springs(tower.joints["forkhead"]), _with_friction(tower.baseplate)
+    seat = dict(tower.deck.seat)
+    for leg, own in legs.items():
         head, foot = f"forkhead-{leg}", f"baseplate-{leg}"
-        springs = _forkhead_springs(variants.get(head, tower).joints["forkhead"])
-        bearing = Bearing(**dict(tower.deck.seat), carries=deck.names[deck.over[leg]], offset=_offset(tower, leg))
+        springs = _forkhead_springs(variants[head].joints["forkhead"]) if head in variants else usual_springs
+        bearing = Bearing(**seat, carries=deck.names[deck.over[leg]], offset=_offset(own))
         yield Support(id=head, node=node_name(leg, 1), springs=springs, bearing=bearing)
-        plate = variants.get(foot, tower).baseplate
-        plate = plate.model_copy(update={"friction": plate.friction or USUAL_FRICTION})
+        plate = _with_friction(variants[foot].baseplate) if foot in variants else usual_plate
         yield Support(id=foot, node=base_name(leg), baseplate=plate)

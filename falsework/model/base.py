@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable
+from functools import cache
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -40,9 +41,9 @@ class Table(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _match_keys(cls, data: Any) -> Any:
-        fields = cls.model_fields
-        if not isinstance(data, dict) or data.keys() <= fields.keys():
+        if not isinstance(data, dict) or _keys_of(cls).issuperset(data):
             return data
+        fields = cls.model_fields
         by_lower = {name.lower(): name for name in fields}
         matched = {}
         for key, value in data.items():
@@ -53,6 +54,11 @@ class Table(BaseModel):
                 raise ValueError(f"'{name}' is given twice, in different letter case; keep one")
             matched[name] = value
         return matched
+
+
+@cache
+def _keys_of(table: type[Table]) -> frozenset[str]:
+    return frozenset(table.model_fields)
 
 
 def expanded(model: Any) -> Any:

@@ -93,30 +93,35 @@ class Support(Table):
         """The directions that cannot move, by `fix` or by a rigid spring."""
         if self.bearing:
             return set()
-        rigid = {dof for dof in DOFS if getattr(self.springs, dof) == "rigid"}
-        return set(self.fix) | rigid | ({"rx", "ry"} if self.springs.bend == "rigid" else set())
+        rigid = {key for key, spring in vars(self.springs).items() if isinstance(spring, str) and spring == "rigid"}
+        return {*self.fix, *rigid - {"bend"}, *(("rx", "ry") if "bend" in rigid else ())}
 
     @model_validator(mode="after")
     def _one_restraint_a_direction(self) -> Self:
-        held = [*set(self.fix), *(dof for dof in DOFS if getattr(self.springs, dof) != "free")]
-        held += ["rx", "ry"] * (self.springs.bend != "free") + ["uz", "rx", "ry"] * bool(self.baseplate)
+        springs = {key: law for key, law in vars(self.springs).items() if not (isinstance(law, str) and law == "free")}
+        held = [*set(self.fix), *(key for key in springs if key != "bend")]
+        held += ["rx", "ry"] * ("bend" in springs) + ["uz", "rx", "ry"] * bool(self.baseplate)
         if twice := _repeated(held):
             raise ValueError(f"{twice} is restrained twice; keep one of fix, springs and baseplate for it")
-        if not all(any(direction) for direction in self.fix_along):
-            raise ValueError("fix_along: a direction is zero; give one such as [1, 0, 1]")
-        if self.fix_along and (self.baseplate or any(getattr(self.springs, dof) != "free" for dof in DOFS[:3])):
-            raise ValueError("fix_along goes with fix, and with springs that turn; remove the other restraints")
-        axes = [tuple(float(dof == other) for other in DOFS[:3]) for dof in DOFS[:3] if dof in self.fix]
-        if not _independent([*self.fix_along, *axes]):
-            raise ValueError("fix_along: a direction is held already by the others or by fix; remove or correct it")
+        if self.fix_along:
+            self._check_skew()
         if self.bearing and (self.fix or self.fix_along or self.baseplate or {"ux", "uy", "uz"} & set(held)):
             raise ValueError("a bearing takes ux, uy and uz itself; give it only springs that turn")
-        for key, spring in self.springs:
+        for key, spring in springs.items():
             if isinstance(spring, Law) and spring.negative and (self.bearing or key == "bend"):
                 raise ValueError(f"springs.{key}.negative: this spring is the same in both senses; give the weaker law")
         if self.bearing and self.bearing.carries == self.node:
             raise ValueError("bearing.carries: name another node than the support's own")
         return self
+
+    def _check_skew(self) -> None:
+        if not all(any(direction) for direction in self.fix_along):
+            raise ValueError("fix_along: a direction is zero; give one such as [1, 0, 1]")
+        if self.baseplate or any(getattr(self.springs, dof) != "free" for dof in DOFS[:3]):
+            raise ValueError("fix_along goes with fix, and with springs that turn; remove the other restraints")
+        axes = [tuple(float(dof == other) for other in DOFS[:3]) for dof in DOFS[:3] if dof in self.fix]
+        if not _independent([*self.fix_along, *axes]):
+            raise ValueError("fix_along: a direction is held already by the others or by fix; remove or correct it")
 
 
 class Action(Table):
@@ -234,7 +239,7 @@ class Frame(Table):
     @model_validator(mode="after")
     def _references_resolve(self) -> Self:
         for table, key in (("nodes", "id"), ("members", "id"), ("supports", "node")):
-            if twice := _repeated(getattr(row, key) for row in getattr(self, table)):
+            if twice := _repeated([getattr(row, key) for row in getattr(self, table)]):
                 raise ValueError(f"{table}: {key} '{twice}' appears twice; give each its own")
         for name, section in self.sections.items():
             require(f"sections.{name}.material", section.material, self.materials)
@@ -251,12 +256,14 @@ class Frame(Table):
 
     def _check_member(self, member: Member, places: dict[str, tuple[float, float, float]]) -> None:
         where = f"members.{member.id}"
-        require(f"{where}.section", member.section, self.sections)
+        if member.section not in self.sections:
+            require(f"{where}.section", member.section, self.sections)
         for node, end in zip(member.nodes, member.ends, strict=True):
-            require(f"{where}.nodes", node, places)
-            if end != "rigid":
+            if node not in places:
+                require(f"{where}.nodes", node, places)
+            if end != "rigid" and end not in self.joints:
                 require(f"{where}.ends", end, self.joints)
-        first, second = (places[node] for node in member.nodes)
+        first, second = places[member.nodes[0]], places[member.nodes[1]]
         length = math.dist(first, second)
         if length <= 1e-9 * (1 + math.hypot(*first)):
             raise ValueError(f"{where}: its length is zero; move or change one of its nodes")
@@ -264,8 +271,8 @@ class Frame(Table):
             raise ValueError(f"{where}.bow: over a quarter of the length; model a curve as several members")
         if member.tension_only and member.type != "bar":
             raise ValueError(f'{where}.tension_only: only a bar can go slack; add type = "bar"')
-        is_elastic_beam = member.type == "beam" and not self.materials[self.sections[member.section].material].fy
-        if (member.moment_resistance or member.shear_resistance) and not is_elastic_beam:
+        is_rated = member.moment_resistance or member.shear_resistance
+        if is_rated and (member.type != "beam" or self.materials[self.sections[member.section].material].fy):
             raise ValueError(f"{where}: only a beam of a material without fy takes a stated resistance; remove one")
         if member.up:
             along = sum(u * (b - a) for u, a, b in zip(member.up, first, second, strict=True))
@@ -324,5 +331,7 @@ def _independent(directions: Iterable[Sequence[float]]) -> bool:
     return True
 
 
-def _repeated(names: Iterable[str]) -> str | None:
+def _repeated(names: Sequence[str]) -> str | None:
+    if len(set(names)) == len(names):
+        return None
     return next((name for name, count in Counter(names).items() if count > 1), None)

@@ -1,10 +1,11 @@
 """A tower's grid: the names of its nodes and columns, and the values of each leg."""
 
 import math
+from collections.abc import Iterable
 from functools import lru_cache
 from itertools import accumulate
 
-from falsework.model.tower import Geometry, Imperfections, Leg, Tower
+from falsework.model.tower import Geometry, Imperfections, Tower
 
 
 def node_name(leg: str, level: int) -> str:
@@ -36,9 +37,8 @@ def foot_of(geometry: Geometry, leg: str, level: int) -> str:
 
 def neighbours(geometry: Geometry, steps: tuple[tuple[int, int], ...]) -> list[tuple[str, str]]:
     """Each leg with those that lie so many grid lines on."""
-    grid = geometry.grid
-    pairs = ((leg, geometry.leg_at(i + di, j + dj)) for leg, (i, j) in grid.items() for di, dj in steps)
-    return [pair for pair in pairs if pair[1] in grid]
+    legs = {at: leg for leg, at in geometry.grid.items()}
+    return [(leg, legs[i + di, j + dj]) for (i, j), leg in legs.items() for di, dj in steps if (i + di, j + dj) in legs]
 
 
 def grid_lines(geometry: Geometry) -> tuple[list[float], list[float]]:
@@ -65,13 +65,19 @@ def _shortening(geometry: Geometry, jack: str) -> dict[str, float]:
 
 def leg_values(tower: Tower, leg: str) -> dict[str, float]:
     """The jacks, lean and eccentricity of one leg."""
+    return values_of_legs(tower, [leg])[leg]
+
+
+def values_of_legs(tower: Tower, legs: Iterable[str]) -> dict[str, dict[str, float]]:
     faults, geometry = tower.imperfections, tower.geometry
+    shortening = {jack: _shortening(geometry, jack) for jack in ("top_jack", "base_jack")}
     usual = {
-        **{
-            jack: getattr(geometry, jack) - _shortening(geometry, jack).get(leg, 0.0)
-            for jack in ("top_jack", "base_jack")
-        },
         **dict(zip(("lean_x", "lean_y"), turned(faults, faults.lean, faults.lean * faults.cross_share), strict=True)),
         **dict(zip(("eccentricity_x", "eccentricity_y"), turned(faults, faults.eccentricity, 0.0), strict=True)),
     }
-    return usual | tower.legs.get(leg, Leg()).model_dump(exclude_none=True)
+    return {
+        leg: {jack: getattr(geometry, jack) - less.get(leg, 0.0) for jack, less in shortening.items()}
+        | usual
+        | (tower.legs[leg].model_dump(exclude_none=True) if leg in tower.legs else {})
+        for leg in legs
+    }

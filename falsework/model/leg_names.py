@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import Annotated
 
 from pydantic import BeforeValidator
@@ -32,6 +32,12 @@ def leg_name(along_x: str, along_y: str) -> str:
     first, second = (along_y, along_x) if along_x[0].isdecimal() and along_y[0].isalpha() else (along_x, along_y)
     runs_together = first.rstrip("'")[-1].isdecimal() == second[0].isdecimal()
     return f"{first}/{second}" if runs_together else first + second
+
+
+@lru_cache(maxsize=4)
+def named_crossings(labels_x: tuple[str, ...], labels_y: tuple[str, ...]) -> tuple[tuple[str, tuple[int, int]], ...]:
+    """The name of a leg at each crossing of two grid lines, and those lines, counted from 0."""
+    return tuple((leg_name(x, y), (i, j)) for i, x in enumerate(labels_x) for j, y in enumerate(labels_y))
 
 
 def plain_leg(text: str) -> str | None:

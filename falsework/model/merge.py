@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from typing import Any
 
 from falsework.errors import InputError
@@ -55,9 +56,10 @@ def _found(data: Data, key: str) -> Any:
         return None
 
 
-def _parts(key: str) -> list[str]:
+@lru_cache(maxsize=1024)
+def _parts(key: str) -> Path:
     """A dotted key's parts. Quotes keep a name with a dot in it together."""
-    parts = [part.strip().strip('"') for part in re.findall(r'\s*"[^"]*"\s*|[^.]+', key)]
+    parts = tuple(part.strip().strip('"') for part in re.findall(r'\s*"[^"]*"\s*|[^.]+', key))
     if not 0 < len(parts) <= _MAX_KEY_PARTS:
         raise InputError(f"'{key[:60]}' is not a key; write one such as geometry.top_jack")
     return parts
@@ -72,7 +74,7 @@ def nest(data: Data, key: str, value: Any) -> Data:
             return value
         if isinstance(old, list | tuple):
             index = _index(old, parts[depth], key)
-            item = _merged_value(old[index], changed(old[index], depth + 1), tuple(parts[: depth + 1]))
+            item = _merged_value(old[index], changed(old[index], depth + 1), parts[: depth + 1])
             return [*old[:index], item, *old[index + 1 :]]
         table = old if isinstance(old, dict) else {}
         name = spelt_as_in(table, parts[depth]) if depth else parts[0].lower()
@@ -84,10 +86,10 @@ def nest(data: Data, key: str, value: Any) -> Data:
 def value_at(data: Any, key: str) -> Any:
     """Return the value of a dotted key, or None."""
     for part in _parts(key):
-        if isinstance(data, list | tuple) and "." in key:
-            data = data[_index(data, part, key)]
-        elif isinstance(data, Mapping):
+        if type(data) is dict or isinstance(data, Mapping):
             data = data.get(spelt_as_in(data, part))
+        elif isinstance(data, list | tuple) and "." in key:
+            data = data[_index(data, part, key)]
         else:
             return None
     return data
@@ -106,7 +108,12 @@ def _index(items: list[Any] | tuple[Any, ...], name: str, key: str) -> int:
 
 def spelt_as_in(table: Mapping[str, Any], key: str) -> str:
     """`key` in the letter case that `table` has it in."""
-    return key if key in table else next((known for known in table if str(known).lower() == key.lower()), key)
+    if key not in table:
+        lowered = key.lower()
+        for known in table:
+            if str(known).lower() == lowered:
+                return known
+    return key
 
 
 def _merged_value(old: Any, new: Any, path: Path) -> Any:

@@ -26,7 +26,7 @@ from falsework.model.design import Design
 from falsework.model.frame import require
 from falsework.model.holds import Anchor, Kentledge, Tie
 from falsework.model.joints import Baseplate, Joint, Law
-from falsework.model.leg_names import Label, leg_name, usual_labels
+from falsework.model.leg_names import Label, leg_name, named_crossings, usual_labels
 from falsework.model.random import Random
 from falsework.model.sections import Material, Section
 from falsework.model.settings import Analysis, CollapseRules, Provenance
@@ -117,9 +117,7 @@ class Geometry(Table):
     @property
     def grid(self) -> dict[str, tuple[int, int]]:
         """The grid lines of each leg that is there."""
-        along_x, along_y = self.labels
-        legs = ((leg_name(x, y), (i, j)) for i, x in enumerate(along_x) for j, y in enumerate(along_y))
-        return {name: at for name, at in legs if name not in self.omit_legs}
+        return {name: at for name, at in named_crossings(*self.labels) if name not in self.omit_legs}
 
     def legs_named(self, patterns: Iterable[str]) -> list[str]:
         """The legs that these names or wildcards match, each once."""

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from functools import cache, lru_cache, partial
+from functools import cache, lru_cache
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
@@ -148,7 +148,12 @@ def _parse(text: str, unit: str) -> float:
 
 
 def _in(unit: str) -> BeforeValidator:
-    return BeforeValidator(partial(convert, unit=unit), json_schema_input_type=float | str)
+    def in_unit(value: object) -> float:
+        if type(value) is float and (1 / LARGEST < abs(value) < LARGEST or not value):  # as nearly all are
+            return value or 0.0
+        return convert(value, unit)
+
+    return BeforeValidator(in_unit, json_schema_input_type=float | str)
 
 
 Ratio = Annotated[float, _in("")]

@@ -47,7 +47,7 @@ class Variable(BaseModel):
     20.0
     """
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     distribution: str = "normal"
     mean: float | None = None

@@ -24,9 +24,12 @@ def idle_keys(model: Tower | Frame) -> Iterator[Doubt]:
         yield from _tower(model)
         return
     places = {node.id: node.at for node in model.nodes}
+    turning = {name: _turning(joint) for name, joint in model.joints.items()}
     for member in model.members:
-        yield from _bar(model, member) if member.type == "bar" else ()
-        yield from _shape(model, member, *(places[node] for node in member.nodes))
+        if member.type == "bar":
+            yield from _bar(model, member, turning)
+        if model.plane or any(member.bow):
+            yield from _shape(model, member, places[member.nodes[0]], places[member.nodes[1]])
     yield from _frame_tables(model)
     yield from _supports(model)
     yield from _levels(model, places)
@@ -71,7 +74,7 @@ def _tower(tower: Tower) -> Iterator[Doubt]:
             yield _idle(f"joints.{name}.{key}", "a brace carries axial force only", "remove it")
 
 
-def _bar(frame: Frame, member: Member) -> Iterator[Doubt]:
+def _bar(frame: Frame, member: Member, turning: dict[str, list[str]]) -> Iterator[Doubt]:
     where, mend = f"members.{member.id}", 'remove it, or use type = "beam"'
     if (member.divisions or 1) > 1:
         yield _idle(f"{where}.divisions", "a bar is one element", mend)
@@ -80,7 +83,7 @@ def _bar(frame: Frame, member: Member) -> Iterator[Doubt]:
     elif any(member.bow) and frame.materials[frame.sections[member.section].material].fy is None:
         yield _idle(f"{where}.bow", "a bar without fy stays straight", mend)
     for end in member.ends:
-        if end != "rigid" and (keys := _turning(frame.joints[end])):
+        if end != "rigid" and (keys := turning[end]):
             message = f"joints.{end}.{keys[0]} has no effect on member '{member.id}', since a bar is pinned"
             yield "idle joint", f'{message}; use type = "beam" if the joint carries a moment'
 
@@ -127,7 +130,7 @@ def _supports(frame: Frame) -> Iterator[Doubt]:
     barred = {node for member in frame.members for node in member.nodes} - bent
     for support in frame.supports:
         where = f"supports.{support.node}"
-        sprung = [key for key, spring in support.springs if not isinstance(spring, str)]
+        sprung = [key for key, spring in vars(support.springs).items() if not isinstance(spring, str)]
         if support.model_fields_set <= {"node", "id"}:
             yield "idle support", f"{where} holds nothing; give it fix, springs or a baseplate"
         if support.baseplate and support.baseplate.friction and support.fixed >= {"ux", "uy"}:

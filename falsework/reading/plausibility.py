@@ -62,7 +62,8 @@ def _frame_values(frame: Frame) -> _Checked:
     # A very stiff spring is a usual way to say "rigid", and a soft one in translation to steady a mechanism.
     springs = [(f"joints.{name}.{key}", spring) for name, joint in frame.joints.items() for key, spring in joint]
     for support in frame.supports:
-        springs += [(f"supports.{support.node}.springs.{key}", spring) for key, spring in support.springs]
+        given = ((key, spring) for key, spring in vars(support.springs).items() if not isinstance(spring, str))
+        springs += [(f"supports.{support.node}.springs.{key}", spring) for key, spring in given]
         if support.baseplate:
             yield from _baseplate_values(f"supports.{support.node}.baseplate", support.baseplate, 1e20)
     for key, spring in springs:
@@ -151,7 +152,7 @@ def _misfit_sections(frame: Frame) -> Iterator[str]:
     longest: dict[str, float] = {}
     for member in frame.members:
         if member.type == "beam":
-            length = math.dist(*(places[node] for node in member.nodes))
+            length = math.dist(places[member.nodes[0]], places[member.nodes[1]])
             longest[member.section] = max(length, longest.get(member.section, 0.0))
     for name, length in longest.items():
         section = frame.sections[name]
