@@ -2,10 +2,8 @@
 
 import hashlib
 import os
-import pickle
 import sys
 import tempfile
-import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -13,9 +11,10 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.serialize import dumps
 from numba.extending import register_jitable
 from platformdirs import user_cache_path
+
+from falsework.kernels.stored import speed_up_loading
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -56,34 +55,6 @@ def _temporary_place() -> Path:
     return place
 
 
-class _CheckedFiles:
-    """Stands before numba's files for one kernel. Damaged ones count as absent, so the kernel is compiled again.
-
-    numba itself raises for a file that is cut short, and would run machine code in which a byte has changed.
-    """
-
-    def __init__(self, files: Any) -> None:
-        self._files = files
-        self.flush = files.flush
-
-    def load(self, key: Any) -> Any:
-        try:
-            if (entry := self._files.load(key)) is None:
-                return None
-            checksum, content = entry
-            if zlib.crc32(content) == checksum:
-                return pickle.loads(content)
-        except Exception:  # a damaged pickle raises anything
-            with suppress(OSError):
-                self.flush()
-        return None
-
-    def save(self, key: Any, data: Any) -> None:
-        content = dumps(data)
-        with suppress(Exception):  # a full disk costs the next run a compilation, and this one nothing
-            self._files.save(key, (zlib.crc32(content), content))
-
-
 def is_cached() -> bool:
     """Whether an earlier run has compiled this copy of the kernels."""
     return any(cache_folder().glob("*/beam_passes.solve_beams*.nbc"))
@@ -97,10 +68,7 @@ def kernel(function: Function) -> Function:
         compiled = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
     finally:
         config.CACHE_DIR = usual
-    with suppress(AttributeError):  # numba has no public way in; a release that moves this one still caches
-        compiled._cache._cache_file = _CheckedFiles(compiled._cache._cache_file)
-        # Its usual loader first imports all that it would need to compile, SciPy included: a third of a short run.
-        compiled._cache.load_overload = compiled._cache._load_overload
+    speed_up_loading(compiled)
     return cast(Function, compiled)
 
 
