@@ -3,76 +3,47 @@
 Each command imports its numerical code when it runs, so that `--help` is quick.
 """
 
-import atexit
-import gc
+import re
 import sys
-from importlib import import_module
-from typing import Annotated
+from typing import Any
 
-import typer
-
+from falsework.cli.start_up import quick_process
 from falsework.cli.streams import forgiving, mend_closed_streams
 from falsework.errors import InputError, SolverError
 from falsework.reading.inputs import watching_inputs
 from falsework.running.lock import holding_folders
-from falsework.version import __version__
 
 BAD_INPUT, SOLVER_GAVE_UP, INTERRUPTED = 2, 3, 130
 
-app = typer.Typer(
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-# In the order of `--help`. A command is the function of its name, in the module given here.
-_COMMANDS = {
-    "run": "run",
-    "new": "new",
-    "check": "check",
-    "assess": "assess",
-    "report": "report",
-    "export": "export",
-    "validate": "validate",
-    "sweep": "sweep",
-    "hazards": "hazards",
-    "montecarlo": "montecarlo",
-    "risk": "risk",
-    "robustness": "robustness",
-    "redundancy": "redundancy",
-    "failure_paths": "redundancy",
-    "indices": "indices",
-    "parallel_system": "parallel_system",
-    "baker": "parallel_system",
-    "schema": "schema",
-}
-for _name, _module in _COMMANDS.items():
-    app.command()(getattr(import_module(f"falsework.cli.{_module}"), _name))
+
+def __getattr__(name: str) -> Any:
+    """`app` is typer's, with every command. It is made when it is asked for, since `main` needs less."""
+    if name != "app":
+        raise AttributeError(f"module 'falsework.cli' has no attribute '{name}'")
+    from falsework.cli.commands import app_for
+
+    return app_for([])
 
 
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        print(f"falsework {__version__}")
-        raise typer.Exit
+def _obey(words: list[str]) -> None:
+    """`run MODEL [--json]` leaves nothing to parse or expand, and typer would add a tenth to a short run."""
+    match words:
+        case ["run", source] | ["run", source, "--json"] if re.fullmatch(r"[^-~][^*?\[$%]*", source):
+            from falsework.cli.one_run import run_model
 
+            run_model(source, as_json="--json" in words)
+            sys.exit(0)
+    from falsework.cli.commands import app_for
 
-@app.callback()
-def _options(
-    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Print the version.")] = False,
-) -> None:
-    """How a falsework tower collapses, and how much damage it can take first."""
+    app_for(words)()
 
 
 def main() -> None:
     mend_closed_streams()
-    # Collecting among the libraries' objects, as they load and again at exit, would add a third to a short run.
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
-    with forgiving("stderr"):
+    with quick_process(one_run=sys.argv[1:2] == ["run"]), forgiving("stderr"):
         try:
             with forgiving("stdout"), watching_inputs(), holding_folders():
-                app()
+                _obey(sys.argv[1:])
         except (InputError, SolverError) as error:
             print(f"error: {error}", file=sys.stderr)
             sys.exit(BAD_INPUT if isinstance(error, InputError) else SOLVER_GAVE_UP)

@@ -5,16 +5,8 @@ from typing import Annotated
 
 import typer
 
-from falsework.cli.common import (
-    JsonOption,
-    ModelArgument,
-    SetOption,
-    load_model,
-    print_json,
-    print_pairs,
-    print_table,
-    warn,
-)
+from falsework.cli.common import load_model, print_json, print_pairs, print_table, warn
+from falsework.cli.options import JsonOption, ModelArgument, SetOption
 from falsework.cli.study_options import SchedulerOption, WorkersOption, progress
 from falsework.errors import InputError, SolverError
 

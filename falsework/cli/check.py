@@ -8,9 +8,6 @@ from typing import Annotated, Any
 import typer
 
 from falsework.cli.common import (
-    JsonOption,
-    ModelArgument,
-    SetOption,
     announce_compilation,
     default_output,
     load_model,
@@ -19,6 +16,7 @@ from falsework.cli.common import (
     print_table_as_read,
     warn,
 )
+from falsework.cli.options import JsonOption, ModelArgument, SetOption
 from falsework.errors import InputError
 
 _PICTURES = (".png", ".svg", ".pdf")

@@ -1,29 +1,19 @@
-"""Arguments and output that several commands share."""
+"""Loading and output that several commands share."""
 
 import json
 import re
 import sys
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
-import typer
-
+from falsework.cli.start_up import import_numba
 from falsework.cli.streams import as_printed
 from falsework.errors import InputError
 
 if TYPE_CHECKING:
     from falsework.model.as_read import TableAsRead
     from falsework.reading.files import Model
-
-ModelArgument = Annotated[str, typer.Argument(metavar="MODEL", help="A2, A4, A2m, or a tower or frame file.")]
-SetOption = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Change a value, such as geometry.top_jack=450. Repeatable."),
-]
-JsonOption = Annotated[
-    bool, typer.Option("--json", help="Print one JSON object, and nothing else, on standard output.")
-]
 
 
 def load_model(source: str, settings: list[str] | None, buckling: bool = False) -> "Model":
@@ -55,6 +45,7 @@ def warn(messages: Iterable[str]) -> None:
 
 
 def announce_compilation() -> None:
+    import_numba()
     from falsework.kernels.compile import is_cached
 
     if not is_cached():

@@ -5,7 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from falsework.cli.common import JsonOption, print_json, print_pairs, warn
+from falsework.cli.common import print_json, print_pairs, warn
+from falsework.cli.options import JsonOption
 from falsework.errors import InputError
 
 

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from falsework.cli.common import JsonOption, ModelArgument, SetOption, load_model
+from falsework.cli.common import load_model
+from falsework.cli.options import JsonOption, ModelArgument, SetOption
 from falsework.cli.sampling_options import NoTailOption, SeedOption, TailRunsOption, tail_budget
 from falsework.cli.study_options import (
     FolderOption,

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from falsework.cli.common import JsonOption, print_json
+from falsework.cli.common import print_json
+from falsework.cli.options import JsonOption
 
 
 def report(

@@ -5,7 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from falsework.cli.common import JsonOption, print_json, warn
+from falsework.cli.common import print_json, warn
+from falsework.cli.options import JsonOption
 from falsework.cli.sampling_options import NoTailOption, TailRunsOption, tail_budget
 from falsework.cli.study_options import LoadCovOption, LoadOption, SchedulerOption, WorkersOption, progress
 from falsework.errors import InputError

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from falsework.cli.common import JsonOption, SetOption, load_model, print_json, print_table, warn
+from falsework.cli.common import load_model, print_json, print_table, warn
+from falsework.cli.options import JsonOption, SetOption
 from falsework.cli.sampling_options import NoTailOption, SeedOption, TailRunsOption, tail_budget
 from falsework.cli.study_options import LOAD_HELP, LoadCovOption, SchedulerOption, WorkersOption, progress
 from falsework.errors import SolverError

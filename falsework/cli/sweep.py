@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from falsework.cli.common import JsonOption, ModelArgument, SetOption, load_model
+from falsework.cli.common import load_model
+from falsework.cli.options import JsonOption, ModelArgument, SetOption
 from falsework.cli.run import Until
 from falsework.cli.study_options import LOAD_HELP, FolderOption, SchedulerOption, WorkersOption, progress, show
 from falsework.errors import InputError

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from falsework.cli.common import JsonOption, announce_compilation, print_json, print_table
+from falsework.cli.common import announce_compilation, print_json, print_table
+from falsework.cli.options import JsonOption
 
 
 def validate(

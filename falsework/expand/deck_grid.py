@@ -26,7 +26,7 @@ class Shares(NamedTuple):
     lever: Array  # forces alone, with the same resultant
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Lines:
     """The lines of nodes along one axis, measured from leg X1Y1."""
 

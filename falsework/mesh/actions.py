@@ -22,7 +22,7 @@ class Inner(NamedTuple):
     stretch: Floats  # the extension that comes without force
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Actions:
     """Pattern 0 is constant and pattern 1 follows the load factor; the others follow it within a window."""
 

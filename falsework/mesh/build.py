@@ -19,7 +19,7 @@ from falsework.model.units import GRAVITY, TONNES_PER_KG, TONNES_PER_MM3
 _SETTLING_STIFFNESS = 1e4  # times the stiffest element's
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Group:
     """Elements of one kind. A part is a member, or a support; supports are numbered after the members."""
 
@@ -28,7 +28,7 @@ class Group:
     part: Integers
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Mesh:
     """A frame as the solver sees it. Nodes are numbered in elimination order."""
 

@@ -7,7 +7,7 @@ from falsework.kernels.layout import RIGID, STATIONS, Integers, Records
 from falsework.mesh.laws import LawTable, beside_contact, jointed_bar_curves
 from falsework.mesh.subdivide import Subdivision, local_axes, quaternions
 from falsework.model.frame import Frame
-from falsework.model.joints import Joint
+from falsework.model.joints import RIGID_JOINT, Joint
 
 
 def _linked(kind: np.dtype, cut: Subdivision, chosen: Integers) -> Records:
@@ -49,7 +49,7 @@ def make_beams(
     strains = STATIONS * sections["fibre_count"][beams["section"]]
     beams["first_strain"] = np.cumsum(strains) - strains
 
-    joints = {**frame.joints, "rigid": Joint()}
+    joints = {**frame.joints, "rigid": RIGID_JOINT}
     index = {name: row for row, name in enumerate(joints)}
     rows = np.array([[_joint_row(joint, end, laws) for end in (0, 1)] for joint in joints.values()])
     butts = np.array([(row.contact.stiffness, row.contact.reach) if row.contact else (0, 0) for row in joints.values()])

@@ -17,7 +17,7 @@ _MOST_SUBTREES = 32
 _PANEL_COST = 10  # block products that take as long as a panel's bookkeeping and inverse
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Fill:
     """The pattern of the factors; see `falsework.kernels.factor`."""
 
@@ -35,7 +35,7 @@ class Fill:
         return int((below * (below + 3) // 2).sum())
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Pattern:
     """The lower block triangle by columns: column j owns the slots ``starts[j]:starts[j + 1]``, its diagonal first.
 

@@ -14,7 +14,7 @@ from falsework.model.frame import Frame
 _NEARLY_VERTICAL = math.cos(math.radians(8))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Subdivision:
     """The frame's own nodes come first in `points`. The other arrays have a row an element, member by member."""
 

@@ -169,6 +169,9 @@ class Joint(Table):
         return self
 
 
+RIGID_JOINT = Joint()  # made here, so that the tables that hold joints reuse its schema
+
+
 class Baseplate(Table):
     """A plate that bears on the ground without tension, and rocks once its moment is N × `eccentricity`."""
 

@@ -1,6 +1,7 @@
 """The unloaded structure with its play closed: mechanisms, linear response and elastic buckling."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,8 +27,7 @@ class Buckling:
     lines: list[tuple[Floats, Floats]]  # each member's points, and their translations
 
 
-@dataclass(frozen=True)
-class LinearResponse:
+class LinearResponse(NamedTuple):
     motion: Floats  # node × 6
     beam_forces: Floats  # beam × 6
     bar_forces: Floats
