@@ -6,18 +6,13 @@ from collections.abc import Iterator
 from heapq import heappop, heappush
 
 import numpy as np
-from numpy.typing import NDArray
 
 from falsework.model.frame import Frame
+from falsework.reading.near_points import Floats, Integers, pairs_within
 from falsework.reading.plausibility import Doubt
-
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
 
 _LEAST_REACH, _MOST_REACH = 0.0025, 0.05  # of a member's length
 _DETOUR = 10  # times the touching distance: a route this short through other members is an offset joint
-_MOST_PAIRS = 10_000_000
-_FEW_POINTS = 1500  # comparing all of them is quicker than importing SciPy's tree
 
 
 def unjoined_parts(frame: Frame) -> Iterator[Doubt]:
@@ -41,28 +36,14 @@ def unjoined_parts(frame: Frame) -> Iterator[Doubt]:
         yield "pieces", f"{message}; give them a node in common if they should act together"
 
 
-def _pairs_within(points: Floats, radius: float) -> Integers | None:
-    if len(points) <= _FEW_POINTS:
-        centred = points - points.mean(axis=0)
-        halves = (centred**2).sum(axis=1) / 2 - radius**2 / 4
-        first, second = np.divmod(np.flatnonzero(centred @ centred.T.copy() - halves >= halves[:, None]), len(points))
-        return np.column_stack([first, second])[first < second]
-    from scipy.spatial import KDTree
-
-    tree = KDTree(points)
-    if len(points) ** 2 > 2 * _MOST_PAIRS and tree.count_neighbors(tree, radius) > 2 * _MOST_PAIRS:
-        return None
-    return tree.query_pairs(radius, output_type="ndarray")
-
-
 class _Layout:
     """Members as lines between nodes. Each reaches half its depth to the side; two touch within their reaches."""
 
     def __init__(self, frame: Frame) -> None:
         self._frame = frame
         index = {node.id: row for row, node in enumerate(frame.nodes)}
-        self._points = np.array([node.at for node in frame.nodes], float)
-        self.ends = np.array([[index[node] for node in member.nodes] for member in frame.members])
+        self._points = np.array([along for node in frame.nodes for along in node.at], float).reshape(-1, 3)
+        self.ends = np.array([index[node] for member in frame.members for node in member.nodes]).reshape(-1, 2)
         self._starts = self._points[self.ends[:, 0]]
         self._chords = self._points[self.ends[:, 1]] - self._starts
         self._lengths = np.linalg.norm(self._chords, axis=1)
@@ -83,7 +64,10 @@ class _Layout:
         for member, start in enumerate(self.ends[:, 0].tolist()):
             if start not in seen:
                 firsts.append(member)
-                seen.update(self._routes({start: 0.0}, math.inf))
+                front = {start}
+                while front:
+                    seen |= front
+                    front = {other for node in front for other, _ in self._links[node]} - seen
         return firsts
 
     def _routes(self, starts: dict[int, float], limit: float) -> dict[int, float]:
@@ -105,16 +89,18 @@ class _Layout:
         along = (np.arange(len(member)) - (np.cumsum(counts) - counts)[member] + 0.5) / counts[member]
         points = self._starts[member] + along[:, None] * self._chords[member]
         radius = 2 * (self._lengths / counts / 2 + self._reach).max()
-        if (close := _pairs_within(points, radius)) is None:
+        if (close := pairs_within(points, radius)) is None:
             return None
         first, second = member[close].T
-        return np.column_stack(np.divmod(np.unique((first * len(counts) + second)[first != second]), len(counts)))
+        keys = np.sort((first * len(counts) + second)[first != second])
+        return np.column_stack(np.divmod(keys[np.diff(keys, prepend=-1) > 0], len(counts)))
 
     def _foot(self, points: Floats, members: Integers) -> tuple[Floats, Floats]:
         """Each point's nearest place on its member, as a share of the length, and its distance from there."""
-        offsets, chords = points - self._starts[members], self._chords[members]
-        share = np.clip((offsets * chords).sum(axis=1) / self._lengths[members] ** 2, 0, 1)
-        return share, np.linalg.norm(offsets - share[:, None] * chords, axis=1)
+        offsets, chords = points - self._starts.take(members, axis=0), self._chords.take(members, axis=0)
+        share = np.clip(np.einsum("ij,ij->i", offsets, chords) / self._lengths[members] ** 2, 0, 1)
+        offsets -= share[:, None] * chords
+        return share, np.sqrt(np.einsum("ij,ij->i", offsets, offsets))
 
     def touches(self, pairs: Integers) -> Iterator[Doubt]:
         shared = (self.ends[pairs[:, 0], :, None] == self.ends[pairs[:, 1], None, :]).sum(axis=(1, 2))
@@ -131,9 +117,9 @@ class _Layout:
     def _nodes_on_members(self, pairs: Integers) -> Iterator[Doubt]:
         own, other = np.repeat(pairs, 2, axis=0).T
         nodes = self.ends[pairs[:, 0]].ravel()
-        share, gap = self._foot(self._points[nodes], other)
+        share, gap = self._foot(self._points.take(nodes, axis=0), other)
         touch = self._reach[own] + self._reach[other]
-        near = (gap < touch) & (self.ends[other] != nodes[:, None]).all(axis=1)
+        near = (gap < touch) & (self.ends[other, 0] != nodes) & (self.ends[other, 1] != nodes)
         said: set[tuple[int, int]] = set()
         for row in np.flatnonzero(near).tolist():
             node, member = int(nodes[row]), int(other[row])
