@@ -21,9 +21,9 @@ _record_types: dict[tuple[object, ...], Any] = {}
 def speed_up_loading(compiled: Any) -> None:
     with suppress(AttributeError):
         own = compiled._cache
-        own._cache_file = files = _CheckedFiles(own._cache_file)
+        files = _CheckedFiles(own._cache_file)
         # Its usual loader first imports all that it would need to compile, SciPy included: a third of a short run.
-        own.load_overload = partial(_load, own._load_overload, files)
+        own._cache_file, own.load_overload = files, partial(_load, own._load_overload, files)
     with suppress(AttributeError):
         compiled.typeof_pyval = partial(_type_of, compiled.typeof_pyval)
         # Kernels use no other package's extensions, for which numba would read every installed package's metadata.
