@@ -135,7 +135,7 @@ class LinearModel:
         np.add.at(blocks[:, 3:, 3:], self.mesh.pattern.starts[nodes], turning)
 
     def _factorise(self, blocks: Floats) -> int:
-        self._has_elastic_factors = False
+        self._has_elastic_factors, self.matrix.owed = False, None
         self.matrix.blocks[...] = blocks
         self.matrix.hold(self.free)
         return self.matrix.factorise()
