@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
+from typing import Any
 
 # New objects between two collections. The libraries make a few hundred thousand as they load, and keep them.
 _ONE_RUN, _MANY_RUNS = 2_000_000, 100_000
@@ -28,11 +29,12 @@ def quick_process(one_run: bool) -> Iterator[None]:
 
 
 def import_numba() -> None:
-    """Without PyYAML, which numba imports wherever it is installed, but needs only for a file of settings."""
-    if "yaml" in sys.modules or os.path.lexists(".numba_config.yaml"):
-        return
-    sys.modules["yaml"] = None  # type: ignore[assignment]
+    """Without PyYAML, which numba needs only for a file of settings, and SciPy, whose version alone it looks at."""
+    spared = ["scipy"] + ["yaml"] * (not os.path.lexists(".numba_config.yaml"))
+    hidden: dict[str, Any] = {name: None for name in spared if name not in sys.modules}
+    sys.modules.update(hidden)
     try:
         import_module("numba")
     finally:
-        del sys.modules["yaml"]
+        for name in hidden:
+            del sys.modules[name]
