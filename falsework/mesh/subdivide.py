@@ -9,6 +9,7 @@ import numpy as np
 
 from falsework.kernels.layout import Floats, Integers
 from falsework.model.divisions import all_divisions
+from falsework.model.divisions import divisions as divisions  # its place in release 0.1.0
 from falsework.model.frame import Frame
 
 _NEARLY_VERTICAL = math.cos(math.radians(8))
