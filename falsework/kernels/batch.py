@@ -3,7 +3,7 @@
 import numpy as np
 
 from falsework.kernels.compile import helper
-from falsework.kernels.lanes import LANES, aligned_zeros
+from falsework.kernels.lanes import LANES, aligned_zeros, side_by_side
 from falsework.kernels.law import in_sense
 from falsework.kernels.layout import RIGID, STATIONS, Integers, Record, Records
 
@@ -11,12 +11,7 @@ NO_BEAM = -1  # in a lane that only pads a batch
 FROM_SECTION = ("EA", "EIy", "EIz", "GJ", "E", "fy", "radius", "half_width", "half_depth")
 
 
-def _side_by_side(integers: dict[str, tuple[int, ...]], **floats: tuple[int, ...]) -> np.dtype:
-    kinds = ((np.int64, integers), (np.float64, floats))
-    return np.dtype([(name, kind, (*shape, LANES)) for kind, fields in kinds for name, shape in fields.items()], True)
-
-
-BATCH = _side_by_side(
+BATCH = side_by_side(
     {"beam": (), "nodes": (2,), "slot": (), "live": ()},  # a lane is live if it has a beam that is not broken
     chord=(3,),
     length=(),
@@ -35,7 +30,7 @@ BATCH = _side_by_side(
 )
 
 # One thread's work space.
-BENCH = _side_by_side(
+BENCH = side_by_side(
     {"slots": ()},
     moved=(1, 3),
     turn=(2, 4),

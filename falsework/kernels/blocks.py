@@ -267,3 +267,18 @@ def add_lanes(typing_context: Any, matrix: Any, slots: Any, live: Any, side_by_s
 
     arrays = matrix, slots, live, side_by_side
     return (types.void(*arrays), emit) if _contiguous(*arrays) else None
+
+
+@intrinsic
+def take_lanes(typing_context: Any, matrix: Any, slots: Any, side_by_side: Any) -> Any:
+    """side_by_side[:6, :, lane] = matrix[slots[lane]], for four lanes."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        blocks, places, target = _blocks(context, builder, signature, values)
+        sources = [blocks.later(builder.load(builder.gep(places.data, [_LANE(lane)]))) for lane in range(LANES)]
+        for index in range(9):
+            for term, quad in enumerate(_transposed_quads(builder, *(source.quad(index) for source in sources))):
+                target.store_quad(4 * index + term, quad)
+
+    arrays = matrix, slots, side_by_side
+    return (types.void(*arrays), emit) if _contiguous(*arrays) else None

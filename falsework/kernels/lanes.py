@@ -49,6 +49,12 @@ def aligned_zeros(shape: tuple[int, ...], kind: Any = float) -> Any:
     return room[-room.ctypes.data % _ALIGNMENT :][:size].view(kind).reshape(shape)
 
 
+def side_by_side(integers: dict[str, tuple[int, ...]], **floats: tuple[int, ...]) -> np.dtype:
+    """A record whose fields have these shapes, and then an axis of lanes."""
+    kinds = ((np.int64, integers), (np.float64, floats))
+    return np.dtype([(name, kind, (*shape, LANES)) for kind, fields in kinds for name, shape in fields.items()], True)
+
+
 def where(condition: Any, chosen: Any, otherwise: Any) -> Any:
     return chosen if condition else otherwise
 
@@ -200,6 +206,30 @@ def set_lanes(typing_context: Any, array: Any, first: Any, values: Any) -> Any:
         builder.store(given[2], _address(context, builder, signature, given), align=8)
 
     return types.void(array, types.int64, numbers), emit
+
+
+@numba_api.intrinsic
+def gathered(typing_context: Any, items: Any) -> Any:
+    """A tuple or an array with a number for each lane, as lanes."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        if isinstance(items, types.Array):
+            data = context.make_array(items)(context, builder, values[0]).data
+            each = [builder.load(builder.gep(data, [_INDEX(lane)])) for lane in range(LANES)]
+        else:
+            each = cgutils.unpack_tuple(builder, values[0], LANES)
+        result = _NUMBERS(None)
+        for lane, value in enumerate(each):
+            number = context.cast(builder, value, items.dtype, types.float64)
+            result = builder.insert_element(result, number, _INDEX(lane))
+        return result
+
+    return numbers(items), emit
+
+
+@numba_api.intrinsic
+def lane_of(typing_context: Any, values: Any, lane: Any) -> Any:
+    return types.float64(numbers, types.int64), lambda context, builder, _, given: builder.extract_element(*given)
 
 
 @numba_api.intrinsic

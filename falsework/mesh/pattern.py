@@ -1,56 +1,26 @@
-"""Where the blocks of the matrix and of its factors are, and how factorising divides into tasks."""
+"""Where the blocks of the matrix are, and how its nodes divide into chains and the joints that these connect."""
 
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
-from falsework.kernels.elimination import fill_rows
-from falsework.kernels.factor import PANEL, UPDATE, WIDEST_PANEL
+from falsework.kernels.chains import CHAINS
+from falsework.kernels.lanes import LANES
 from falsework.kernels.layout import Integers, Records
-from falsework.mesh.ordering import by_rows, elimination_rank, elimination_tree, lower_triangle
+from falsework.mesh.fill import Fill, complete_fill
+from falsework.mesh.ordering import by_rows, elimination_rank, lower_triangle
 
-__all__ = ["Fill", "Pattern", "elimination_rank"]
-
-_TASK = 20_000  # block products: about 0.3 ms, many times the cost of handing a task to a thread
-_MOST_SUBTREES = 32
-_PANEL_COST = 10  # block products that take as long as a panel's bookkeeping and inverse
+__all__ = ["Joints", "Pattern", "elimination_rank"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fill:
-    """The pattern of the factors; see `falsework.kernels.factor`."""
-
-    starts: Integers
-    rows: Integers
-    entries: Integers
-    panels: Records
-    updates: Records
-    tasks: Integers  # first panel and the one after the last; a task needs only tasks before it
-
-    @property
-    def products(self) -> int:
-        """The 6 × 6 products in one factorisation, of 432 operations each."""
-        below = np.diff(self.starts) - 1
-        return int((below * (below + 3) // 2).sum())
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Pattern:
-    """The lower block triangle by columns: column j owns the slots ``starts[j]:starts[j + 1]``, its diagonal first.
-
-    Meshes with the same graph share one pattern, so nothing may write to it.
-    """
+class Triangle:
+    """The lower block triangle by columns: column j owns the slots ``starts[j]:starts[j + 1]``, its diagonal first."""
 
     starts: Integers
     rows: Integers
     columns: Integers
-    fill: Fill
-
-    @classmethod
-    def of(cls, count: int, links: Integers) -> "Pattern":
-        """The pattern for nodes that are already numbered in elimination order."""
-        return _pattern(count, links.astype(np.int64).tobytes())
 
     def slots(self, links: Integers) -> Integers:
         """The slot of the block that couples each pair of nodes."""
@@ -58,88 +28,74 @@ class Pattern:
         return np.searchsorted(self.columns * count + self.rows, np.minimum(*links.T) * count + np.maximum(*links.T))
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class Joints(Triangle):
+    """The matrix that is left once the chains are condensed."""
+
+    nodes: Integers
+    entries: Integers  # each slot's block in the whole matrix, or −1
+    fill: Fill
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Pattern(Triangle):
+    """Meshes with the same graph share one pattern, so nothing may write to it."""
+
+    chains: Records
+    joints: Joints
+
+    @classmethod
+    def of(cls, count: int, links: Integers) -> "Pattern":
+        """The pattern for nodes that are already numbered in elimination order."""
+        return _pattern(count, links.astype(np.int64).tobytes())
+
+
+def _triangle(count: int, links: Integers) -> Triangle:
+    starts, rows = by_rows(count, *lower_triangle(count, links)[::-1])
+    return Triangle(starts, rows, np.repeat(np.arange(count), np.diff(starts)))
+
+
 @lru_cache(maxsize=4)
 def _pattern(count: int, links: bytes) -> Pattern:
-    triangle = lower_triangle(count, np.frombuffer(links, np.int64).reshape(-1, 2))
-    starts, rows = by_rows(count, *triangle[::-1])
-    columns = np.repeat(np.arange(count), np.diff(starts))
-    keys = columns * count + rows
-
-    filled_starts, filled_rows = _filled(*by_rows(count, *triangle))
-    entries = np.full(len(filled_rows), -1)
-    filled_keys = np.repeat(np.arange(count), np.diff(filled_starts)) * count + filled_rows
-    entries[np.searchsorted(filled_keys, keys)] = np.arange(len(keys))
-    return Pattern(starts, rows, columns, Fill(filled_starts, filled_rows, entries, *_plan(filled_starts, filled_rows)))
-
-
-def _filled(starts: Integers, earlier: Integers) -> tuple[Integers, Integers]:
-    """The factors by columns, from the lower triangle by rows."""
-    parents, heights = elimination_tree(starts, earlier)
-    filled_starts = np.concatenate([[0], np.cumsum(heights)])
-    rows = np.zeros(filled_starts[-1], np.int64)
-    fill_rows(starts, earlier, parents, np.zeros_like(parents), filled_starts[:-1].copy(), rows)
-    return filled_starts, rows
+    whole = _triangle(count, np.frombuffer(links, np.int64).reshape(-1, 2))
+    first, length, ends = _chains(whole)
+    is_joint = np.cumsum(np.bincount(first, minlength=count) - np.bincount(first + length, minlength=count)) == 0
+    nodes, index, kept = np.flatnonzero(is_joint), np.cumsum(is_joint) - 1, np.flatnonzero(is_joint[whole.columns])
+    own = index[np.column_stack([whole.rows[kept], whole.columns[kept]])]
+    left = _triangle(len(nodes), np.vstack([own, index[ends]]))
+    entries = np.full(len(left.rows), -1)
+    entries[left.slots(own)] = kept
+    fill = complete_fill(len(nodes), left.rows, left.columns)
+    joints = Joints(left.starts, left.rows, left.columns, nodes, entries, fill)
+    return Pattern(whole.starts, whole.rows, whole.columns, _batches(first, length, index[ends], left), joints)
 
 
-def _plan(starts: Integers, rows: Integers) -> tuple[Records, Records, Integers]:
-    """The panels, the updates that each gathers, and the tasks."""
-    heights, nodes = np.diff(starts), np.arange(len(starts) - 1)
-    joins_last = np.append(
-        False, (heights[:-1] == heights[1:] + 1) & (rows[starts[:-2] + (heights[:-1] > 1)] == nodes[1:])
-    )
-    begins = (nodes - np.maximum.accumulate(nodes * ~joins_last)) % WIDEST_PANEL == 0
-    panel_of, first = np.cumsum(begins) - 1, np.flatnonzero(begins)
-    width = np.diff(first, append=len(nodes))
-
-    column = np.repeat(nodes, heights)
-    slots = np.flatnonzero(begins[column] & (panel_of[rows] != panel_of[column]))
-    pairs = panel_of[rows[slots]] * len(first) + panel_of[column[slots]]
-    runs = np.flatnonzero(np.diff(pairs, prepend=-1))
-    order = np.argsort(pairs[runs])
-    target, source = np.divmod(pairs[runs][order], len(first))
-    updates = np.zeros(len(runs), UPDATE)
-    updates["first"], updates["width"] = first[source], width[source]
-    updates["slot"], updates["count"] = slots[runs][order], np.diff(runs, append=len(slots))[order]
-
-    panels = np.zeros(len(first), PANEL)
-    bounds = np.searchsorted(target, np.arange(len(first) + 1))
-    panels["first"], panels["width"] = first, width
-    panels["first_update"], panels["last_update"] = bounds[:-1], bounds[1:]
-
-    gathered = updates["width"] * updates["count"] * (starts[updates["first"] + 1] - updates["slot"])
-    work = np.bincount(target, gathered, len(first)) + width**2 * heights[first] / 2 + _PANEL_COST
-    parent = np.full(len(first), len(first))
-    np.minimum.at(parent, source, target)
-    tasks = _tasks(parent.tolist(), work.tolist())
-    by_place = np.argsort(tasks[:, 0])
-    updates["task"] = by_place[np.searchsorted(tasks[by_place, 0], source, "right") - 1]
-    return panels, updates, tasks
+def _chains(whole: Triangle) -> tuple[Integers, Integers, Integers]:
+    """Each chain's first node, its length, and its far and near joint. Both come after it in the order."""
+    starts, heights, nodes = whole.starts, np.diff(whole.starts), np.arange(len(whole.starts) - 1)
+    earlier, following = np.bincount(whole.rows) - 1, whole.rows[starts[:-1] + (heights > 1)]
+    goes_on = (heights == 2) & (earlier == 1) & np.append(False, following[:-1] == nodes[1:])
+    breaks = np.flatnonzero(~goes_on)
+    opens = (heights[breaks] == 3) & (earlier[breaks] == 0)
+    first, length = breaks[opens], np.diff(breaks, append=len(nodes))[opens]
+    ends = np.column_stack([following[first + length - 1], whole.rows[starts[first] + 2]])
+    apart = ends[:, 0] != ends[:, 1]
+    return first[apart], length[apart], ends[apart]
 
 
-def _tasks(parent: list[int], work: list[float]) -> Integers:
-    """Runs of small subtrees, then short runs of the panels above them, the furthest from the root first."""
-    count, total = len(work), sum(work)
-    if total < 10 * _TASK:
-        return np.array([[0, count]])
-    grain, below, lowest = max(total / _MOST_SUBTREES, _TASK), [*work, 0.0], [*range(count), 0]
-    for panel, above in enumerate(parent):
-        below[above] += below[panel]
-        lowest[above] = min(lowest[above], lowest[panel])
-    to_root = [0.0] * (count + 1)
-    for panel in reversed(range(count)):
-        to_root[panel] = to_root[parent[panel]] + work[panel]
-
-    tasks, end = [], count
-    while end:
-        start, held = end - 1, work[end - 1]
-        if below[start] > grain:
-            while held < _TASK and start and parent[start - 1] == start and below[start - 1] > grain:
-                start, held = start - 1, held + work[start - 1]
-            tasks.append((1, -to_root[end - 1], start, end))
-        else:
-            start, held = end, 0.0
-            while start and held + below[start - 1] <= grain:
-                start, held = lowest[start - 1], held + below[start - 1]
-            tasks.append((0, -held, start, end))
-        end = start
-    return np.array([task[2:] for task in sorted(tasks)])
+def _batches(first: Integers, length: Integers, ends: Integers, joints: Triangle) -> Records:
+    """Chains of one length go together. Spare lanes repeat the last chain."""
+    chosen, live = [np.zeros(0, int)], [np.zeros(0, bool)]
+    for size in np.flatnonzero(np.bincount(length)):
+        alike = np.flatnonzero(length == size)
+        places = np.arange(len(alike) + -len(alike) % LANES)
+        chosen.append(alike[np.minimum(places, len(alike) - 1)])
+        live.append(places < len(alike))
+    chain = np.concatenate(chosen).reshape(-1, LANES)
+    batches = np.zeros(len(chain), CHAINS)
+    batches["first"], batches["live"] = first[chain], np.concatenate(live).reshape(-1, LANES)
+    batches["length"] = length[chain[:, 0]]
+    batches["first_link"] = np.cumsum(batches["length"]) - batches["length"]
+    batches["joints"] = ends[chain].mT
+    batches["slots"] = np.column_stack([joints.starts[ends], joints.slots(ends)])[chain].mT
+    return batches

@@ -10,7 +10,7 @@ import numpy as np
 from falsework.kernels import factor
 from falsework.kernels.lanes import aligned_zeros
 from falsework.kernels.layout import Floats
-from falsework.mesh.pattern import Fill
+from falsework.mesh.fill import Fill
 from falsework.solver.threads import on_threads
 
 
@@ -18,7 +18,6 @@ class Correction(NamedTuple):
     motion: Floats
     work: float  # of the residual on it
     unstable: bool
-    factors: "Factors"
 
 
 class Factors:

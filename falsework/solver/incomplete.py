@@ -1,18 +1,18 @@
 """Incomplete factors, for the short time steps of a large model.
 
 In such a step, inertia stops a disturbance within a few members, so most blocks of the factors are next to nothing.
-Complete factors show which. Later steps leave those out, and each solution is checked against the whole matrix.
+Complete factors show which. Later steps leave those out, and each solution is checked against the matrix.
 """
 
 import numpy as np
 
 from falsework.kernels import factor
 from falsework.kernels.layout import Floats
-from falsework.mesh.local_fill import local_fill
-from falsework.mesh.pattern import Pattern
+from falsework.mesh.fill import incomplete_fill
+from falsework.mesh.pattern import Joints
 from falsework.solver.factors import Correction, Factors
 
-_WORTH_TRYING = 8  # products in the complete factors, for each block of the matrix
+_WORTH_TRYING = 30_000  # block products in the complete factors
 _LONGEST = 0.02  # s
 _NEGLIGIBLE = 1e-6  # of a node's pivot: what a block that is left out takes from it
 _MOST_PRODUCTS = 1 / 3  # of the complete factors'
@@ -22,18 +22,18 @@ _GAIN = 0.03  # the most of that error which a refinement may leave
 
 
 class IncompleteFactors:
-    def __init__(self, pattern: Pattern, threads: int) -> None:
-        self._pattern, self._threads = pattern, threads
-        self._longest = _LONGEST if pattern.fill.products > _WORTH_TRYING * len(pattern.rows) else 0.0
-        self._factors: Factors | None = None
+    def __init__(self, pattern: Joints) -> None:
+        self._pattern = pattern
+        self._longest = _LONGEST if pattern.fill.products > _WORTH_TRYING else 0.0
+        self.factors: Factors | None = None
         self._kept = np.zeros(0, bool)
         self._chosen_at, self._negligible = np.inf, _NEGLIGIBLE
 
     def correction(self, blocks: Floats, residual: Floats, seconds: float) -> Correction | None:
         """None for a step that they do not suit, or where they prove to leave out too much."""
-        if not (self._factors and self._chosen_at / _OUTGROWN < seconds < self._longest):
+        if not (self.factors and self._chosen_at / _OUTGROWN < seconds < self._longest):
             return None
-        factors, pattern, left = self._factors, self._pattern, np.empty_like(residual)
+        factors, pattern, left = self.factors, self._pattern, np.empty_like(residual)
         unstable = factors.make(blocks) > 0
         motion, work = factors.solve(residual)
         error = abs(work)
@@ -41,7 +41,7 @@ class IncompleteFactors:
             factor.subtract_product(blocks, pattern.starts, pattern.rows, residual, motion, left)
             last_error, error = error, abs(factors.work_of(left))
             if error <= _ERROR * abs(work):
-                return Correction(motion, float(np.vdot(motion, residual)), unstable, factors)
+                return Correction(motion, float(np.vdot(motion, residual)), unstable)
             if unstable or not error < _GAIN * last_error:
                 return None
             motion += factors.solve(left)[0]
@@ -56,8 +56,8 @@ class IncompleteFactors:
         else:
             self._negligible /= 2
             kept = self._kept | (complete.weights() > self._negligible)
-        fill = local_fill(self._pattern.fill, kept)
+        fill = incomplete_fill(self._pattern.fill, kept)
         if fill.products > _MOST_PRODUCTS * self._pattern.fill.products:
             self._longest = seconds / 2
         else:
-            self._factors, self._kept, self._chosen_at = Factors(fill, self._threads), kept, seconds
+            self.factors, self._kept, self._chosen_at = Factors(fill, 1), kept, seconds

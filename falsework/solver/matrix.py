@@ -9,6 +9,7 @@ from falsework.kernels.lanes import aligned_zeros
 from falsework.kernels.layout import Floats
 from falsework.kernels.motion import HELD
 from falsework.mesh.pattern import Pattern
+from falsework.solver.chains import Chains
 from falsework.solver.factors import Correction, Factors
 from falsework.solver.incomplete import IncompleteFactors
 from falsework.solver.threads import thread_count
@@ -21,8 +22,8 @@ class BlockMatrix:
         self.pattern, threads = pattern, thread_count()
         self.owed: Callable[[Floats], None] | None = None
         self._blocks = aligned_zeros((len(pattern.rows), 6, 6))
-        self._latest = self._complete = Factors(pattern.fill, threads)
-        self._incomplete = IncompleteFactors(pattern, threads)
+        self._chains, self._incomplete = Chains(pattern, threads), IncompleteFactors(pattern.joints)
+        self._latest = self._complete = Factors(pattern.joints.fill, threads)
 
     @property
     def blocks(self) -> Floats:
@@ -43,26 +44,32 @@ class BlockMatrix:
 
     def factorise(self) -> int:
         """Factorise the assembled matrix; return the number of pivots that are not positive: the unstable modes."""
+        joints, unstable = self._chains.condense(self.blocks)
         self._latest = self._complete
-        return self._complete.make(self.blocks)
+        return unstable + self._complete.make(joints)
 
     def correction(self, residual: Floats, seconds: float) -> Correction:
         """Factorise and solve, in a time step of this length. A short one tries incomplete factors first."""
-        if found := self._incomplete.correction(self.blocks, residual, seconds):
-            self._latest = found.factors
-            return found
-        unstable = self.factorise() > 0
-        if not unstable:
-            self._incomplete.learn(self._complete, seconds)
-        return Correction(*self._complete.solve(residual), unstable, self._complete)
+        joints, inside = self._chains.condense(self.blocks)
+        load, work = self._chains.forward(residual)
+        if (found := self._incomplete.correction(joints, load, seconds)) and self._incomplete.factors:
+            self._latest = self._incomplete.factors
+        else:
+            self._latest, unstable = self._complete, self._complete.make(joints) > 0
+            found = Correction(*self._complete.solve(load), unstable)
+            if not unstable:
+                self._incomplete.learn(self._complete, seconds)
+        return Correction(self._chains.backward(found.motion), work + found.work, found.unstable or inside > 0)
 
     def solve(self, load: Floats) -> Floats:
         """Solve with the latest factors; `load` has a row a node."""
-        return self._latest.solve(np.ascontiguousarray(load))[0]
+        on_joints, _ = self._chains.forward(np.ascontiguousarray(load))
+        return self._chains.backward(self._latest.solve(on_joints)[0])
 
     def work_of(self, load: Floats) -> float:
         """The product of `load` and its solution, at half the cost of solving."""
-        return self._latest.work_of(np.ascontiguousarray(load))
+        on_joints, work = self._chains.forward(np.ascontiguousarray(load))
+        return work + self._latest.work_of(on_joints)
 
     def to_scipy(self) -> Any:
         """The assembled matrix, both triangles, in compressed sparse columns."""

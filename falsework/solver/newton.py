@@ -69,7 +69,7 @@ def equilibrate(
     indefinite, last_slope, share = 0, np.inf, _TOLERANCE / settings.refine**2
     most = settings.max_iterations * (_SLIDING_PATIENCE if structure.committed.is_slipping else 1)
     for iteration in range(1, most + 1):
-        correction, slope, unstable, _ = structure.matrix.correction(residual, equations.seconds)
+        correction, slope, unstable = structure.matrix.correction(residual, equations.seconds)
         if structure.trial.is_slipping:
             correction = with_sliding(structure, correction)
             slope = float(np.vdot(correction, residual))

@@ -163,14 +163,6 @@ class Structure:
         for old, new in self._bytes:
             new[...] = old
 
-    def kinetic_by_part(self, velocity: Floats) -> tuple[Floats, float]:
-        """The kinetic energy of each member and support, and that of the masses carried at nodes."""
-        kinetic = np.zeros(self.mesh.part_count)
-        tally.add_kinetic(self.end_node, self.end_part, self.end_mass, velocity, kinetic)
-        squares = velocity * velocity
-        moving, turning = (self.carried_mass + self.load_mass) @ squares, self.mesh.carried_inertia @ squares
-        return kinetic, float(moving[:3].sum() + turning[3:].sum()) / 2
-
     def by_part(self, values: Floats) -> Floats:
         """Sum a value of each element over each member and support."""
         return np.bincount(self.part_of_element, values, self.mesh.part_count)

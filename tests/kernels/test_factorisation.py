@@ -76,7 +76,7 @@ def factorised_on(threads, shift=150.0):
 
 def test_wide_panels_of_an_indefinite_matrix_are_the_same_on_any_threads():
     matrix, dense, load, unstable, solution = factorised_on(1)
-    fill = matrix.pattern.fill
+    fill = matrix.pattern.joints.fill
     assert len(fill.tasks) > 5 and fill.panels["width"].max() == 10
     assert unstable == (eigvalsh(dense) < 0).sum() > 100
     assert np.abs(dense @ solution.ravel() - load.ravel()).max() < 1e-6
@@ -117,7 +117,7 @@ def test_the_order_fills_a_lattice_less_than_minimum_degree():
     by_degree = splu(matrix, permc_spec="MMD_AT_PLUS_A", options={"SymmetricMode": True}).perm_c
     rank = elimination_rank(nodes.size, links)
     assert sorted(rank) == list(range(nodes.size))
-    ours, theirs = (Pattern.of(nodes.size, order[links]).fill.products for order in (rank, by_degree))
+    ours, theirs = (Pattern.of(nodes.size, order[links]).joints.fill.products for order in (rank, by_degree))
     assert ours < 0.85 * theirs
 
 

@@ -7,7 +7,8 @@ from scipy.sparse.linalg import spsolve
 import falsework
 from falsework.kernels.motion import HELD
 from falsework.mesh.build import build_mesh
-from falsework.solver import incomplete, matrix
+from falsework.mesh.fill import incomplete_fill
+from falsework.solver import factors, incomplete
 from falsework.solver.structure import Structure
 
 SIZES = {"geometry.bays_x": [1800, 1200, 1500], "geometry.bays_y": [1800, 900], "geometry.lifts": [1500, 1000]}
@@ -16,10 +17,19 @@ SIZES = {"geometry.bays_x": [1800, 1200, 1500], "geometry.bays_y": [1800, 900], 
 @pytest.fixture
 def whole(monkeypatch):
     """Lets a small model try them, and lists the factorisations that are complete."""
-    made, factorise = [], matrix.BlockMatrix.factorise
+    made, make, fills = [], factors.Factors.make, []
+
+    def counted(self, blocks):
+        if not any(self._fill is fill for fill in fills):
+            made.append(self)
+        return make(self, blocks)
+
+    monkeypatch.setattr(factors.Factors, "make", counted)
+    monkeypatch.setattr(
+        incomplete, "incomplete_fill", lambda *given: fills.append(incomplete_fill(*given)) or fills[-1]
+    )
     monkeypatch.setattr(incomplete, "_WORTH_TRYING", 0)
     monkeypatch.setattr(incomplete, "_MOST_PRODUCTS", 0.8)
-    monkeypatch.setattr(matrix.BlockMatrix, "factorise", lambda self: made.append(1) or factorise(self))
     return made
 
 

@@ -5,8 +5,8 @@ from typer.testing import CliRunner
 
 import falsework
 from falsework.cli import app
-from falsework.mesh import pattern
-from falsework.solver import beams, factors, incomplete
+from falsework.mesh import fill, pattern
+from falsework.solver import beams, chains, factors, incomplete
 
 
 def test_a_collapse_is_the_same_on_one_thread_and_on_three(monkeypatch, tmp_path):
@@ -15,7 +15,8 @@ def test_a_collapse_is_the_same_on_one_thread_and_on_three(monkeypatch, tmp_path
     monkeypatch.setattr(incomplete, "_WORTH_TRYING", 0)
     monkeypatch.setattr(incomplete, "_MOST_PRODUCTS", 1)
     monkeypatch.setattr(beams, "_CHUNK", 32)
-    monkeypatch.setattr(pattern, "_TASK", 200)
+    monkeypatch.setattr(fill, "_TASK", 50)
+    monkeypatch.setattr(chains, "_FEWEST_LINKS", 5)
     monkeypatch.setattr(pattern, "_pattern", pattern._pattern.__wrapped__)
     sizes = {"geometry.bays_x": [1800] * 4, "geometry.bays_y": [1200], "geometry.lifts": [1500]}
     alone = falsework.analyse(falsework.load("A2", sizes), threads=1)
