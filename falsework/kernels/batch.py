@@ -8,11 +8,12 @@ from falsework.kernels.law import in_sense
 from falsework.kernels.layout import RIGID, STATIONS, Integers, Record, Records
 
 NO_BEAM = -1  # in a lane that only pads a batch
-FROM_SECTION = ("EA", "EIy", "EIz", "GJ", "E", "fy", "radius", "half_width", "half_depth")
+FROM_SECTION = ("EA", "EIy", "EIz", "GJ", "E", "fy", "eps_u", "radius", "half_width", "half_depth")
 
 
 BATCH = side_by_side(
-    {"beam": (), "nodes": (2,), "slot": (), "live": ()},  # a lane is live if it has a beam that is not broken
+    # A lane is live if it has a beam that is not broken.
+    {"beam": (), "nodes": (2,), "slot": (), "live": (), "jointed": (), "butted": ()},
     chord=(3,),
     length=(),
     axes=(4,),
@@ -31,16 +32,17 @@ BATCH = side_by_side(
 
 # One thread's work space.
 BENCH = side_by_side(
-    {"slots": ()},
+    {"slots": (), "laws": (2, 4)},
     moved=(1, 3),
     turn=(2, 4),
     unsuited=(),  # 1 where the closed form does not apply
     span=(2,),  # the mean moment that the loads along the beam add
     strain=(STATIONS, 3),
     elastic=(),
-    outer_strain=(),
+    first_yield=(),
+    rupture=(),
     joint=(2, 4),
-    # Each joint component's law. A rigid one has no compliance.
+    # Each joint component's law, whose index is in `laws`. A rigid one has no compliance.
     stiffness=(2, 4),
     compliance=(2, 4),
     play=(2, 4),
@@ -62,27 +64,40 @@ def batches_of(beams: Records, index: Integers) -> Records:
     batches, own = aligned_zeros((len(padded),), BATCH), beams.take(np.where(padded == NO_BEAM, index[-1], padded))
     batches["beam"], batches["live"] = padded, padded != NO_BEAM
     batches["forward"] = own["nodes"][..., 1] > own["nodes"][..., 0]
-    for name in ("chord", "length", "axes", "curvature", "radial", "nodes", "slot"):
+    batches["butted"] = own["butt"][..., 0, 0] + own["butt"][..., 1, 0] > 0
+    for name in ("chord", "length", "axes", "curvature", "radial", "nodes", "slot", "jointed"):
         batches[name] = own[name].swapaxes(1, -1)
     return batches
 
 
 @helper
-def lay_out_joints(laws: Records, old: Record, new: Record, bench: Record, lane: int) -> None:
+def forget_laws(bench: Record) -> None:
     for end in range(2):
         for a in range(4):
-            bench.joint[end, a, lane] = new.joint[end, a]
-            if old.laws[end, a] == RIGID:
+            for lane in range(LANES):
+                bench.laws[end, a, lane] = RIGID - 1
+
+
+@helper
+def lay_out_joints(laws: Records, old: Record, new: Record, bench: Record, lane: int) -> None:
+    """Most batches have the same laws as the one before, which are then on the bench already."""
+    for end in range(2):
+        for a in range(4):
+            bench.joint[end, a, lane], index = new.joint[end, a], old.laws[end, a]
+            if index != RIGID:
+                index = in_sense(laws, index, new.joint[end, a])
+            if index == bench.laws[end, a, lane]:
+                continue
+            bench.laws[end, a, lane] = index
+            if index == RIGID:
                 bench.stiffness[end, a, lane] = bench.compliance[end, a, lane] = bench.play[end, a, lane] = 0.0
                 bench.per_strength[end, a, lane] = bench.per_capacity[end, a, lane] = 0.0
                 continue
-            law = laws[in_sense(laws, old.laws[end, a], new.joint[end, a])]
+            law = laws[index]
             bench.stiffness[end, a, lane], bench.compliance[end, a, lane] = law.stiffness, 1 / law.stiffness
             bench.play[end, a, lane], bench.play_stiffness[end, a, lane] = law.play, law.play_stiffness
-            bench.per_strength[end, a, lane], bench.per_capacity[end, a, lane] = (
-                1 / law.first_strength,
-                1 / law.capacity,
-            )
+            bench.per_strength[end, a, lane] = 1 / law.first_strength
+            bench.per_capacity[end, a, lane] = 1 / law.capacity
 
 
 @helper
@@ -98,19 +113,16 @@ def changed_sense(laws: Records, old: Record, new: Record, bench: Record, lane: 
 
 
 @helper
-def take_state(
-    batch: Record, bench: Record, lane: int, jointed: bool, section: Record, old: Record, new: Record
-) -> None:
+def take_state(batch: Record, bench: Record, lane: int, new: Record) -> None:
     """Copy one lane's closed-form solution to its trial state."""
     for i in range(6):
         new.q[i] = batch.q[i, lane]
     for station in range(STATIONS):
         for i in range(3):
             new.strain[station, i] = bench.strain[station, i, lane]
-    new.elastic, new.plastic = bench.elastic[lane], old.plastic
-    new.first_yield = bench.outer_strain[lane] * section.E / section.fy
-    new.usage = new.rupture = bench.outer_strain[lane] / section.eps_u
-    if jointed:
+    new.elastic, new.first_yield = bench.elastic[lane], bench.first_yield[lane]
+    new.usage = new.rupture = bench.rupture[lane]
+    if batch.jointed[lane]:
         new.first_yield = max(new.first_yield, bench.joint_yield[lane])
         for end in range(2):
             new.joint_usage[end] = bench.joint_usage[end, lane]

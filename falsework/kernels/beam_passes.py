@@ -1,6 +1,6 @@
 """The passes over batches of beams: corotate, solve, add the forces and, only when it is wanted, add the tangent."""
 
-from falsework.kernels.batch import NO_BEAM, changed_sense, lay_out_joints, take_state
+from falsework.kernels.batch import BATCH, NO_BEAM, changed_sense, forget_laws, lay_out_joints, take_state
 from falsework.kernels.beam import basic_response
 from falsework.kernels.beam_start import keep_guide, predict, restart
 from falsework.kernels.beam_tangent import write_blocks
@@ -8,13 +8,15 @@ from falsework.kernels.blocks import add_lanes
 from falsework.kernels.compile import kernel
 from falsework.kernels.corotation import corotate, write_forces
 from falsework.kernels.elastic_beam import solve_elastic
-from falsework.kernels.lanes import LANES, in_lanes, on_stack
-from falsework.kernels.layout import Floats, Integers, Records
+from falsework.kernels.lanes import LANES, in_lanes, on_stack, prefetch
+from falsework.kernels.layout import BEAM_STATE, Floats, Integers, Records
 from falsework.kernels.rotations import quaternion_at
 from falsework.kernels.vectors import vector_at
 
 ALL_CONVERGED = -1
 _EASING = 4  # stages in which a beam that failed to converge gets its bowing back
+BATCH_BYTES = BATCH.itemsize
+_STATE, _WITHOUT_JOINTS = BEAM_STATE.itemsize, BEAM_STATE.fields["laws"][1]  # type: ignore[index]
 
 
 @kernel
@@ -52,19 +54,24 @@ def solve_beams(
     `before` and `after` are the fibres' committed and trial plastic strains. `guides` go with the trial states.
     """
     bench, work = benches[0], on_stack(scratch)
+    forget_laws(bench)
     for number in range(len(batches)):
         batch, jointed, suited = batches[number], False, False
+        following = batches[min(number + 1, len(batches) - 1)]
+        for lane in range(LANES):
+            index, whole = max(following.beam[lane], 0), following.jointed[lane]
+            prefetch(committed[index], _STATE if whole else 1)
+            prefetch(trial[index], _STATE if whole else _WITHOUT_JOINTS)
         for lane in range(LANES):
             index = max(batch.beam[lane], 0)
             old, new = committed[index], trial[index]
             batch.live[lane] = batch.beam[lane] != NO_BEAM and not old.broken
-            butts = beams[index].jointed != 0 and beams[index].butt[0, 0] + beams[index].butt[1, 0] > 0
-            bench.unsuited[lane] = not batch.live[lane] or butts or old.plastic != 0 or new.plastic != 0
+            bench.unsuited[lane] = not batch.live[lane] or batch.butted[lane] or old.plastic != 0 or new.plastic != 0
             batch.q[0, lane] = new.q[0]
             batch.v[0, lane] -= new.stretch
             bench.span[0, lane], bench.span[1, lane] = 2 / 3 * new.span[0], 2 / 3 * new.span[1]
             suited |= not bench.unsuited[lane]
-            jointed |= not bench.unsuited[lane] and beams[index].jointed != 0
+            jointed |= not bench.unsuited[lane] and batch.jointed[lane] != 0
         for lane in range(LANES * jointed):
             index = max(batch.beam[lane], 0)
             lay_out_joints(laws, committed[index], trial[index], bench, lane)
@@ -75,13 +82,13 @@ def solve_beams(
             if not batch.live[lane]:
                 continue
             index = batch.beam[lane]
-            beam, old, new = beams[index], committed[index], trial[index]
-            section = sections[beam.section]
-            if beam.jointed and not bench.unsuited[lane]:
+            old, new = committed[index], trial[index]
+            if batch.jointed[lane] and not bench.unsuited[lane]:
                 bench.unsuited[lane] = changed_sense(laws, old, new, bench, lane)
             if not bench.unsuited[lane]:
-                take_state(batch, bench, lane, beam.jointed, section, old, new)
+                take_state(batch, bench, lane, new)
                 continue
+            beam, section = beams[index], sections[beams[index].section]
             for i in range(6):
                 work.v[i] = batch.v[i, lane]
             if new.plastic:
@@ -126,6 +133,7 @@ def add_beam_tangents(batches: Records, benches: Records, diagonal: Integers, ma
     bench = benches[0]
     for index in range(len(batches)):
         batch = batches[index]
+        prefetch(batches[min(index + 1, len(batches) - 1)], BATCH_BYTES)
         write_blocks(in_lanes(batch), in_lanes(bench).blocks)
         for end in range(3):
             for lane in range(LANES):

@@ -169,9 +169,10 @@ def solve_elastic(beam: Record, bench: Record, jointed: bool) -> None:
     set_at(bench.strain, 0, 0, first)
     set_at(bench.strain, 1, 0, middle)
     set_at(bench.strain, 2, 0, last)
-    bench.outer_strain = max(max(outer_strain(beam, first), outer_strain(beam, middle)), outer_strain(beam, last))
+    outer = max(max(outer_strain(beam, first), outer_strain(beam, middle)), outer_strain(beam, last))
     bench.elastic = energy + in_joints + L * (bench.span[0] * span_y + bench.span[1] * span_z) / 4
-    is_elastic = (bench.outer_strain * beam.E <= beam.fy) & (bench.joint_yield <= 1)
+    bench.first_yield, bench.rupture = outer * beam.E / beam.fy, outer / beam.eps_u
+    is_elastic = (bench.first_yield <= 1) & (bench.joint_yield <= 1)
     bench.unsuited = where(settled & is_elastic, bench.unsuited, 1.0)
 
     write_stiffness(beam.k, axial, twisting, coupling, bending)

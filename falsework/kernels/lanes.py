@@ -245,6 +245,20 @@ def on_stack(typing_context: Any, records: Any) -> Any:
     return records.dtype(records), emit
 
 
+@numba_api.intrinsic
+def prefetch(typing_context: Any, record: Any, size: Any) -> Any:
+    """Start to bring a record's first `size` bytes into the cache."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        first = builder.bitcast(values[0], cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [first.type, _INDEX, _INDEX, _INDEX])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        with cgutils.for_range_slice(builder, values[1].type(0), values[1], values[1].type(_ALIGNMENT)) as (offset, _):
+            builder.call(function, [builder.gep(first, [offset]), _INDEX(0), _INDEX(3), _INDEX(1)])
+
+    return types.void(record, types.int64), emit
+
+
 class _RecordInLanes(types.Record):
     @property
     def dtype(self) -> Any:
