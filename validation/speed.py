@@ -205,7 +205,7 @@ class Benchmark:
         from validation.speed_kernels import shares_of_time
 
         models = self._models("A2", "wide")
-        shares_of_time(models[0][1])  # loads the kernels
+        shares_of_time(models[1][1])  # loads the kernels
         runs = {name: shares_of_time(frame) for name, frame in models}
         rows = [[name, *(f"{100 * share:.0f} %" for share in run.values())] for name, run in runs.items()]
         return markdown_table([["model", *runs[models[0][0]]], *rows])

@@ -11,17 +11,23 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import falsework
-from falsework.kernels import beam_passes, corotation, elastic_beam
+from falsework import analysis
+from falsework.kernels import beam_passes, beam_tangent, chains, corotation, elastic_beam
 from falsework.kernels.batch import BENCH
 from falsework.kernels.lanes import aligned_zeros
 from falsework.kernels.layout import SCRATCH
 from falsework.mesh.build import build_mesh
 from falsework.results.forces import ForceLog
 from falsework.results.recorder import Recorder
-from falsework.solver.beams import Beams
+from falsework.solver import step
+from falsework.solver.chains import Chains
+from falsework.solver.factors import Factors
 from falsework.solver.matrix import BlockMatrix
+from falsework.solver.stepper import Stepper
 from falsework.solver.structure import Structure
 from falsework.solver.threads import using_threads
+
+_SOLVING_A_LINK = 2 * (2 * 15 + 2 * 72) + 6  # L and H on the way down and on the way up, and the pivots
 
 
 def best(work, repeats):
@@ -79,13 +85,13 @@ def beam_rates(structure):
     mesh, old, new = structure.mesh, structure.committed, structure.trial
     batches, bench = structure.beams.chunks[0], aligned_zeros((1,), BENCH)
     given = (mesh.beams.records, mesh.sections, mesh.fibres, mesh.laws, old.beams, new.beams)
-    given += (old.plastic_strain, new.plastic_strain, np.zeros(1, SCRATCH))
+    given += (old.plastic_strain, new.plastic_strain, structure.beams.guides[1], np.zeros(1, SCRATCH))
     passes = {
         "beams: frames": lambda: beam_passes.corotate_beams(batches, bench, new.displacement, new.rotation),
         "beams: closed form": lambda: beam_passes.solve_beams(batches, bench, *given),
         "beams: forces": lambda: beam_passes.add_beam_forces(batches, bench, new.force),
         "beams: tangent": lambda: beam_passes.add_beam_tangents(
-            batches, bench, mesh.pattern.starts, structure.matrix.so_far
+            batches, bench, mesh.pattern.starts, structure.matrix.blocks
         ),
     }
     counts = []
@@ -106,8 +112,24 @@ def _count_passes(beam, bench, jointed):
         _operations(lambda: corotation.corotate(beam, bench.moved[0], *bench.turn)),
         _operations(lambda: elastic_beam.solve_elastic(beam, bench, jointed)),
         _operations(lambda: corotation.write_forces(beam, bench.forces)),
-        _operations(lambda: corotation.write_jacobian(beam, bench.jacobian)),
+        _operations(lambda: beam_tangent.write_blocks(beam, bench.blocks)),
     ]
+
+
+def matrix_rates(structure, load, repeats):
+    """Seconds and operations of the two stages of factorising, and of a solution."""
+    matrix, pattern = structure.matrix, structure.mesh.pattern
+    inside, fill = len(load) - len(pattern.joints.nodes), pattern.joints.fill
+    members, joints = Chains(pattern, 1), Factors(fill, 1)
+    work, link = (_first_lane(np.ones(1, kind)[0]) for kind in (chains.WORK, chains.LINK))
+    each = _operations(lambda: chains._eliminate(work, link.factors))
+    condensed = members.condense(matrix.blocks)[0].copy()
+    matrix.factorise()
+    return {
+        "condensing members": (best(partial(members.condense, matrix.blocks), repeats), each * inside),
+        "factorising joints": (best(partial(joints.make, condensed), repeats), 432 * fill.products),
+        "solving": (best(partial(matrix.solve, load), repeats), 144 * len(fill.rows) + _SOLVING_A_LINK * inside),
+    }
 
 
 def kernel_rates(small, large):
@@ -118,21 +140,24 @@ def kernel_rates(small, large):
             structure = Structure(build_mesh(frame))
         increment = np.random.default_rng(0).normal(size=structure.free.shape) * np.repeat([1e-3, 1e-5], 3)
         structure.evaluate(increment)
-        matrix, fill, repeats = structure.matrix, structure.mesh.pattern.fill, 200 if frame is small[1] else 5
-        matrix.hold(structure.free)
-        rows.append(("factorising", name, best(matrix.factorise, repeats), 432 * fill.products))
-        rows.append(("solving", name, best(partial(matrix.solve, increment), repeats), 144 * len(fill.rows)))
+        structure.matrix.hold(structure.free)
+        rows += [
+            (kernel, name, *found)
+            for kernel, found in matrix_rates(structure, increment, 200 if frame is small[1] else 5).items()
+        ]
         if frame is small[1]:
             rows += [(kernel, name, *found) for kernel, found in beam_rates(structure).items()]
     return sorted(rows)
 
 
 PARTS = {
-    "beam forces": [(Beams, "add_forces")],
-    "beam tangents": [(Beams, "add_tangent")],
-    "factorising": [(BlockMatrix, "factorise")],
-    "solving": [(BlockMatrix, "solve"), (BlockMatrix, "work_of")],
-    "recording": [(Recorder, "record"), (ForceLog, "record")],
+    "setting up": [(analysis, "build_mesh"), *((kind, "__init__") for kind in (Stepper, Recorder, ForceLog))],
+    "forces": [(Structure, "evaluate")],
+    "tangents": [(Structure, "_write_tangent")],
+    "factorising": [(Chains, "condense"), (Factors, "make")],
+    "solving": [(BlockMatrix, name) for name in ("correction", "solve", "work_of")],
+    "Newton's loop": [(step, "equilibrate")],
+    "recording": [(kind, name) for kind in (Recorder, ForceLog) for name in ("record", "arrays")],
 }
 
 
@@ -141,10 +166,10 @@ def shares_of_time(model):
     spent, running = Counter(), ["the rest"]
 
     def timed(label, method):
-        def call(*arguments):
+        def call(*arguments, **named):
             running.append(label)
             began = time.perf_counter()
-            found = method(*arguments)
+            found = method(*arguments, **named)
             seconds = time.perf_counter() - began
             spent[running.pop()] += seconds
             spent[running[-1]] -= seconds

@@ -71,10 +71,10 @@ class Beams:
                 return max(found)
         return ALL_CONVERGED
 
-    def add_forces(self, old: Any, new: Any) -> int:
+    def add_forces(self, laws: Records, old: Any, new: Any) -> int:
         """Set the beams' part of the trial state `new`. Return a beam whose own iteration fails, or `ALL_CONVERGED`."""
         mesh = self._mesh
-        given = (mesh.beams.records, mesh.sections, mesh.fibres, mesh.laws, old.beams, new.beams)
+        given = (mesh.beams.records, mesh.sections, mesh.fibres, laws, old.beams, new.beams)
 
         def work(batches: Records, bench: Records, scratch: Records) -> int:
             beam_passes.corotate_beams(batches, bench, new.displacement, new.rotation)

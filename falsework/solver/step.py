@@ -63,9 +63,9 @@ class Step(NamedTuple):
 class Motion:
     """A structure with its velocities, loads and energies. `attempt` tries a step, and `commit` takes it."""
 
-    def __init__(self, mesh: Mesh, control: LoadControl) -> None:
+    def __init__(self, mesh: Mesh, control: LoadControl, spent: Structure) -> None:
         self.mesh, self.settings, self.control = mesh, mesh.frame.analysis, control
-        self.structure = structure = Structure(mesh)
+        self.structure = structure = Structure(mesh, spent)
         self.integrator = Integrator(structure.free.shape)
         self.energies = Energies()
         self.fracture = np.zeros(mesh.part_count)

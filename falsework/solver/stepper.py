@@ -55,8 +55,9 @@ class Stepper:
 
     def __init__(self, mesh: Mesh) -> None:
         self.mesh, self.settings = mesh, mesh.frame.analysis
-        self.control = LoadControl(mesh, *LinearModel(mesh).load_scale())
-        self._motion = motion = Motion(mesh, self.control)
+        linear = LinearModel(mesh)
+        self.control = LoadControl(mesh, *linear.load_scale())
+        self._motion = motion = Motion(mesh, self.control, linear.structure)
         self.structure, self.integrator, self.fracture = motion.structure, motion.integrator, motion.fracture
         if not self.structure.mass.any():
             raise InputError(f"{mesh.frame.name}: materials: the analysis is dynamic, so give a density above zero")

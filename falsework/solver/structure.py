@@ -53,13 +53,14 @@ class Totals(NamedTuple):
 class Structure:
     """Evaluates trial states. Only `commit` and `revert` move between the two states."""
 
-    def __init__(self, mesh: Mesh) -> None:
+    def __init__(self, mesh: Mesh, spent: "Structure | None" = None) -> None:
+        """A `spent` structure, with the same beams and pattern, gives up its work space to this one."""
         self.mesh = mesh
         self.committed, self.trial = self._first_state(), self._first_state()
         # As bytes, records copy ten times faster.
         pairs = zip(State._fields, self.committed, self.trial, strict=True)
         self._bytes = [(old.view(np.uint8), new.view(np.uint8)) for name, old, new in pairs if name != "plastic_strain"]
-        self.matrix, self.beams = BlockMatrix(mesh.pattern), Beams(mesh)
+        self.matrix, self.beams = (spent.matrix, spent.beams) if spent else (BlockMatrix(mesh.pattern), Beams(mesh))
         self.ground = np.zeros((len(mesh.supports.records), 3))
         self.part_of_element = np.concatenate([mesh.beams.part, mesh.bars.part, mesh.supports.part])
         self.carried_mass = mesh.carried_mass.copy()
@@ -116,7 +117,7 @@ class Structure:
         motion.place(old.displacement, old.rotation, increment, new.displacement, new.rotation)
         new.force.fill(0.0)
         self.matrix.owed = None
-        stuck = self.beams.add_forces(old, new)
+        stuck = self.beams.add_forces(mesh.laws, old, new)
         if stuck != ALL_CONVERGED:
             self.stuck_member = mesh.frame.members[mesh.beams.part[stuck]].id
             self._start_again()
