@@ -4,13 +4,13 @@ from falsework.kernels.batch import BATCH, NO_BEAM, changed_sense, forget_laws, 
 from falsework.kernels.beam import basic_response
 from falsework.kernels.beam_start import keep_guide, predict, restart
 from falsework.kernels.beam_tangent import write_blocks
-from falsework.kernels.blocks import add_lanes
 from falsework.kernels.compile import kernel
 from falsework.kernels.corotation import corotate, write_forces
 from falsework.kernels.elastic_beam import solve_elastic
 from falsework.kernels.lanes import LANES, in_lanes, on_stack, prefetch
 from falsework.kernels.layout import BEAM_STATE, Floats, Integers, Records
 from falsework.kernels.rotations import quaternion_at
+from falsework.kernels.transposing import add_lanes
 from falsework.kernels.vectors import vector_at
 
 ALL_CONVERGED = -1

@@ -10,10 +10,11 @@ and the blocks of the next node and the near joint lose H Gᵀ.
 
 import numpy as np
 
-from falsework.kernels.blocks import add_lanes, clear, set_copy, take_lanes
+from falsework.kernels.blocks import clear, set_copy
 from falsework.kernels.compile import helper, kernel
-from falsework.kernels.lanes import LANES, gathered, in_lanes, lane_of, on_stack, side_by_side, sum_of, where
+from falsework.kernels.lanes import LANES, as_lanes, in_lanes, on_stack, side_by_side, sum_of, where
 from falsework.kernels.layout import Floats, Integers, Record, Records
+from falsework.kernels.transposing import add_lanes, rows_at, set_rows, take_lanes
 
 # Four chains of one length. `joints` are the far and the near one, as rows of the joints' matrix. `slots` are their
 # two blocks there, and the one that couples them.
@@ -24,9 +25,9 @@ CHAINS = np.dtype(
         *((name, np.int64, (rows, LANES)) for name, rows in (("joints", 2), ("slots", 3))),
     ]
 )
-LINK = side_by_side({}, factors=(18, 6), z=(6,))  # L with d⁻¹ on its diagonal, then H; and d⁻¹ L⁻¹ load
+LINK = side_by_side({}, factors=(18, 6), z=(1, 6))  # L with d⁻¹ on its diagonal, then H; and d⁻¹ L⁻¹ load
 CONDENSED = side_by_side({}, blocks=(3, 6, 6), loads=(2, 6), work=())
-WORK = side_by_side({"slots": ()}, D=(6, 6), G=(12, 6), lost=(12, 12), x=(12,))
+WORK = side_by_side({"slots": ()}, column=(18, 6), lost=(12, 12))
 
 _Six = tuple[float, float, float, float, float, float]
 
@@ -78,9 +79,16 @@ def _less(a: _Six, factor: float, b: _Six) -> _Six:
 
 
 @helper
+def _less_transposed(a: _Six, rows: Floats, first: int, x: _Six) -> _Six:
+    """a − Hᵀ x, for the six `rows` of H from `first`."""
+    a = _less(_less(_less(a, x[0], _row(rows, first)), x[1], _row(rows, first + 1)), x[2], _row(rows, first + 2))
+    return _less(_less(_less(a, x[3], _row(rows, first + 3)), x[4], _row(rows, first + 4)), x[5], _row(rows, first + 5))
+
+
+@helper
 def _eliminate(work: Record, F: Floats) -> float:
-    """From `work.D` and [B; C] in `work.G`, write the factors `F` and `work.lost`; count the bad pivots."""
-    D, G, lost, bad = work.D, work.G, work.lost, 0.0
+    """From [D; B; C] in `work.column`, write the factors `F` and `work.lost`; count the bad pivots."""
+    D, G, lost, bad = work.column, work.column[6:], work.lost, 0.0
     for p in range(6):
         bad += where(D[p, p] > 0, 0.0, 1.0)
         F[p, p] = 1 / D[p, p]
@@ -99,14 +107,6 @@ def _eliminate(work: Record, F: Floats) -> float:
     return bad
 
 
-@helper
-def _take(matrix: Floats, starts: Integers, chains: Record, along: int, below: int, work: Record, to: Floats) -> None:
-    """The block that is `below` the diagonal in the column of each chain's node."""
-    for lane in range(LANES):
-        work.slots[lane] = starts[chains.first[lane] + along] + below
-    take_lanes(matrix, work.slots, to)
-
-
 @kernel
 def condense(matrix: Floats, starts: Integers, batches: Records, links: Records, ends: Records, spare: Records) -> int:
     """Factorise these batches of chains, and write what they add to their joints. Returns the pivots not positive."""
@@ -114,25 +114,26 @@ def condense(matrix: Floats, starts: Integers, batches: Records, links: Records,
     work = in_lanes(plain)
     for index in range(len(batches)):
         chains, blocks, bad = batches[index], in_lanes(ends[index]).blocks, 0.0
-        _take(matrix, starts, chains, 0, 2, plain, plain.G[6:])
         for along in range(chains.length):
-            _take(matrix, starts, chains, along, 0, plain, plain.D)
-            _take(matrix, starts, chains, along, 1, plain, plain.G)
+            for below in range(2 if along else 3):
+                for lane in range(LANES):
+                    plain.slots[lane] = starts[chains.first[lane] + along] + below
+                take_lanes(matrix, plain.slots, plain.column[6 * below :])
             for i in range(6 * (along > 0)):
                 for j in range(6):
-                    work.D[i, j] -= work.lost[i, j]
-                    work.G[6 + i, j] = -work.lost[6 + i, j]
+                    work.column[i, j] -= work.lost[i, j]
+                    work.column[12 + i, j] = -work.lost[6 + i, j]
             bad += _eliminate(work, in_lanes(links[chains.first_link + along]).factors)
             for i in range(6):
                 for j in range(i + 1):
                     blocks[1, i, j] = (blocks[1, i, j] if along else 0.0) - work.lost[6 + i, 6 + j]
-        near_is_later = gathered(chains.joints[1]) > gathered(chains.joints[0])
+        near_is_later = as_lanes(chains.joints[1]) > as_lanes(chains.joints[0])
         for i in range(6):
             for j in range(6):
                 blocks[0, i, j] = -work.lost[max(i, j), min(i, j)]
                 blocks[1, i, j] = blocks[1, max(i, j), min(i, j)]
                 blocks[2, i, j] = -where(near_is_later, work.lost[6 + i, j], work.lost[6 + j, i])
-        unstable += sum_of(bad * gathered(chains.live))
+        unstable += sum_of(bad * as_lanes(chains.live))
     return int(unstable)
 
 
@@ -149,12 +150,6 @@ def gather_matrix(matrix: Floats, entries: Integers, batches: Records, ends: Rec
             add_lanes(joints, batches[index].slots[block], batches[index].live, ends[index].blocks[block])
 
 
-@helper
-def _at(values: Floats, nodes: Integers, along: int, i: int) -> float:
-    a, b, c, d = nodes[0] + along, nodes[1] + along, nodes[2] + along, nodes[3] + along
-    return gathered((values[a, i], values[b, i], values[c, i], values[d, i]))
-
-
 @kernel
 def forward(batches: Records, links: Records, ends: Records, load: Floats) -> None:
     """Carry the loads inside these chains to their ends. Also write their work on the chains with those held."""
@@ -165,13 +160,11 @@ def forward(batches: Records, links: Records, ends: Records, load: Floats) -> No
             loads[0, i] = loads[1, i] = 0.0
         for along in range(chains.length):
             link = in_lanes(links[chains.first_link + along])
-            for i in range(6):
-                loads[0, i] += _at(load, chains.first, along, i)
-            y = _down(link.factors, _row(loads, 0))
+            y = _down(link.factors, _less(rows_at(load, chains.first, along), -1.0, _row(loads, 0)))
             z = _over_pivots(link.factors, y)
             end.work += _dot(y, z)
             for i in range(6):
-                link.z[i] = z[i]
+                link.z[0, i] = z[i]
                 loads[0, i] = -_dot(_row(link.factors, 6 + i), y)
                 loads[1, i] -= _dot(_row(link.factors, 12 + i), y)
 
@@ -194,20 +187,13 @@ def gather_load(load: Floats, nodes: Integers, batches: Records, ends: Records, 
 
 
 @kernel
-def backward(batches: Records, links: Records, of_joints: Floats, spare: Records, x: Floats) -> None:
+def backward(batches: Records, links: Records, of_joints: Floats, x: Floats) -> None:
     """After `forward`, write the motion `x` inside these chains from that of the joints."""
-    ends = in_lanes(on_stack(spare)).x
     for index in range(len(batches)):
         chains = batches[index]
-        for i in range(6):
-            ends[i], ends[6 + i] = _at(of_joints, chains.joints[0], 0, i), _at(of_joints, chains.joints[1], 0, i)
+        moved, near = rows_at(of_joints, chains.joints[0], 0), rows_at(of_joints, chains.joints[1], 0)
         for along in range(chains.length - 1, -1, -1):
             link = in_lanes(links[chains.first_link + along])
-            z = link.z[0], link.z[1], link.z[2], link.z[3], link.z[4], link.z[5]
-            for i in range(12):
-                z = _less(z, ends[i], _row(link.factors, 6 + i))
-            moved = _up(link.factors, z)
-            for i in range(6):
-                ends[i] = moved[i]
-                for lane in range(LANES):
-                    x[chains.first[lane] + along, i] = lane_of(moved[i], lane)
+            z = _less_transposed(_row(link.z, 0), link.factors, 12, near)
+            moved = _up(link.factors, _less_transposed(z, link.factors, 6, moved))
+            set_rows(x, chains.first, along, moved)

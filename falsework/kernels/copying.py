@@ -12,13 +12,14 @@ def copy_yielded(
     trial: Records,
     source: Floats,
     target: Floats,
-    source_guides: Records,
-    target_guides: Records,
+    source_guides: Floats,
+    target_guides: Floats,
 ) -> None:
     """Copy the guide and plastic strains of each beam that has any in either state, before the states are copied."""
     for index in range(len(beams)):
         if committed[index].plastic != 0 or trial[index].plastic != 0:
-            target_guides[index] = source_guides[index]
+            for term in range(source_guides.shape[1]):
+                target_guides[index, term] = source_guides[index, term]
             first = beams[index].first_strain
             for fibre in range(first, first + STATIONS * sections[beams[index].section].fibre_count):
                 target[fibre] = source[fibre]

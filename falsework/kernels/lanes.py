@@ -209,27 +209,15 @@ def set_lanes(typing_context: Any, array: Any, first: Any, values: Any) -> Any:
 
 
 @numba_api.intrinsic
-def gathered(typing_context: Any, items: Any) -> Any:
-    """A tuple or an array with a number for each lane, as lanes."""
+def as_lanes(typing_context: Any, integers: Any) -> Any:
+    """An array with an integer for each lane."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        if isinstance(items, types.Array):
-            data = context.make_array(items)(context, builder, values[0]).data
-            each = [builder.load(builder.gep(data, [_INDEX(lane)])) for lane in range(LANES)]
-        else:
-            each = cgutils.unpack_tuple(builder, values[0], LANES)
-        result = _NUMBERS(None)
-        for lane, value in enumerate(each):
-            number = context.cast(builder, value, items.dtype, types.float64)
-            result = builder.insert_element(result, number, _INDEX(lane))
-        return result
+        data = context.make_array(integers)(context, builder, values[0]).data
+        whole = builder.load(builder.bitcast(data, ir.VectorType(ir.IntType(64), LANES).as_pointer()), align=8)
+        return builder.sitofp(whole, _NUMBERS)
 
-    return numbers(items), emit
-
-
-@numba_api.intrinsic
-def lane_of(typing_context: Any, values: Any, lane: Any) -> Any:
-    return types.float64(numbers, types.int64), lambda context, builder, _, given: builder.extract_element(*given)
+    return numbers(integers), emit
 
 
 @numba_api.intrinsic

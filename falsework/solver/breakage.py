@@ -58,14 +58,15 @@ def lost_load(structure: Structure, breaks: list[Break]) -> str | None:
         if not excused:
             return f"member '{load.member}'"
     unheld = (structure.free + mesh.fixed == 0) & structure.patterns.any(axis=0)
-    for nodal in frame.loads:
+    for nodal in frame.loads if unheld.any() else ():
         if np.array([*nodal.force, *nodal.moment])[unheld[mesh.node_index[nodal.node]]].any():
             return f"node '{nodal.node}'"
+    if (structure.patterns[1:] * structure.free).any() or mesh.actions.ground[1:].any():
+        return None
     left = {frame.members[part].id for part in structure.end_part.tolist()} if mesh.actions.leads_from_inside else ()
     inside = [row.member for row in frame.member_loads if not row.constant]
     inside += [row.member for row in frame.temperatures if not row.constant]
-    on_nodes = (structure.patterns[1:] * structure.free).any() or mesh.actions.ground[1:].any()
-    if mesh.actions.last_load_factor and not (on_nodes or any(member in left for member in inside)):
+    if mesh.actions.last_load_factor and not any(member in left for member in inside):
         return f"member '{next(iter(gone))}'"
     return None
 
@@ -91,13 +92,14 @@ def remove_members(structure: Structure, members: Iterable[int]) -> list[Break]:
         return []
     mass_before, loaded = structure.mass[:, 0], _loaded_nodes(structure)
     _take_out(structure, members)
-    pieces = _loose_members(structure, loaded)
-    _take_out(structure, pieces)
+    if pieces := _loose_members(structure, loaded):
+        _take_out(structure, pieces)
     # A load whose members have all gone must fall, not vanish, so its node keeps its mass.
     pulled = structure.patterns[:, :, :3].any(axis=(0, 2))
     bare = loaded & pulled & (structure.mass[:, 0] == 0)
-    structure.carried_mass[bare] = mass_before[bare]
-    structure.refresh()
+    if bare.any():
+        structure.carried_mass[bare] = mass_before[bare]
+        structure.refresh()
     structure.committed.supports["idle"] = ~structure.attached[structure.mesh.supports.records["node"]]
     return [Break(part, "detached") for part in pieces]
 
@@ -105,7 +107,7 @@ def remove_members(structure: Structure, members: Iterable[int]) -> list[Break]:
 def _take_out(structure: Structure, members: list[int]) -> None:
     mesh, state = structure.mesh, structure.committed
     for group, states, force in ((mesh.beams, state.beams, "q"), (mesh.bars, state.bars, "force")):
-        gone = np.isin(group.part, members)
+        gone = np.flatnonzero(np.isin(group.part, members))
         states["broken"][gone] = 1
         for field in ("elastic", "usage", force):
             states[field][gone] = 0.0

@@ -51,5 +51,5 @@ class Chains:
         """The motion of every node under the load of the last `forward`, from that of the joints."""
         motion = np.empty((len(self._pattern.starts) - 1, 6))
         motion[self._pattern.joints.nodes] = of_joints
-        self._on_each_share(lambda batches, _: chains.backward(batches, self._links, of_joints, self._spare, motion))
+        self._on_each_share(lambda batches, _: chains.backward(batches, self._links, of_joints, motion))
         return motion

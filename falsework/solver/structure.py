@@ -60,7 +60,9 @@ class Structure:
         # As bytes, records copy ten times faster.
         pairs = zip(State._fields, self.committed, self.trial, strict=True)
         self._bytes = [(old.view(np.uint8), new.view(np.uint8)) for name, old, new in pairs if name != "plastic_strain"]
-        self.matrix, self.beams = (spent.matrix, spent.beams) if spent else (BlockMatrix(mesh.pattern), Beams(mesh))
+        self.matrix: BlockMatrix = spent.matrix if spent else BlockMatrix(mesh.pattern)
+        self.beams: Beams = spent.beams if spent else Beams(mesh)
+        self._guides = [guides[:, None].view(float) for guides in self.beams.guides]
         self.ground = np.zeros((len(mesh.supports.records), 3))
         self.part_of_element = np.concatenate([mesh.beams.part, mesh.bars.part, mesh.supports.part])
         self.carried_mass = mesh.carried_mass.copy()
@@ -125,7 +127,8 @@ class Structure:
         target = mesh.pattern.starts, new.force, self._others
         supports = (mesh.supports.records, mesh.laws, old.supports, new.supports, new.displacement, new.rotation)
         assembly.clear_blocks(self._others, self._used_slots)
-        assembly.add_bars(mesh.bars.records, mesh.laws, old.bars, new.bars, new.displacement, *target)
+        if len(new.bars):
+            assembly.add_bars(mesh.bars.records, mesh.laws, old.bars, new.bars, new.displacement, *target)
         assembly.add_supports(*supports, self.ground, *target, self.scratch)
         if self._has_bearings:
             bearing.add_bearings(*supports, *target, self.scratch)
@@ -149,18 +152,18 @@ class Structure:
         self.revert()
         new.beams["span"], new.beams["stretch"], new.bars["stretch"] = acting
 
-    def _copy_fibres(self, source: State, target: State) -> None:
+    def _copy_yielded(self, source: State, target: State) -> None:
         given = self.mesh.beams.records, self.mesh.sections, self.committed.beams, self.trial.beams
-        guides = self.beams.guides if source is self.committed else self.beams.guides[::-1]
+        guides = self._guides if source is self.committed else self._guides[::-1]
         copy_yielded(*given, source.plastic_strain, target.plastic_strain, *guides)
 
     def commit(self) -> None:
-        self._copy_fibres(self.trial, self.committed)
+        self._copy_yielded(self.trial, self.committed)
         for old, new in self._bytes:
             old[...] = new
 
     def revert(self) -> None:
-        self._copy_fibres(self.committed, self.trial)
+        self._copy_yielded(self.committed, self.trial)
         for old, new in self._bytes:
             new[...] = old
 
