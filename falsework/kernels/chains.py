@@ -23,7 +23,8 @@ CHAINS = np.dtype(
         *((name, np.int64) for name in ("length", "first_link")),
         *((name, np.int64, LANES) for name in ("first", "live")),
         *((name, np.int64, (rows, LANES)) for name, rows in (("joints", 2), ("slots", 3))),
-    ]
+    ],
+    align=True,
 )
 LINK = side_by_side({}, factors=(18, 6), z=(1, 6))  # L with d⁻¹ on its diagonal, then H; and d⁻¹ L⁻¹ load
 CONDENSED = side_by_side({}, blocks=(3, 6, 6), loads=(2, 6), work=())

@@ -225,7 +225,8 @@ def on_stack(typing_context: Any, records: Any) -> Any:
     """A zeroed record of this array's type, which no other can overlap. Its fields can then stay in registers."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        place = cgutils.alloca_once(builder, context.get_data_type(records.dtype), zfill=False)
+        with builder.goto_entry_block():  # numba's own helper zeroes it in a way that takes seconds to compile
+            place = builder.alloca(context.get_data_type(records.dtype))
         place.align = _ALIGNMENT
         cgutils.memset(builder, place, ir.IntType(64)(records.dtype.size), 0)
         return place
