@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
@@ -147,13 +147,15 @@ def _parse(text: str, unit: str) -> float:
     return rescale(number, unit_factor(match[3], unit)) if match[3] else number
 
 
-def _in(unit: str) -> BeforeValidator:
-    def in_unit(value: object) -> float:
-        if type(value) is float and (1 / LARGEST < abs(value) < LARGEST or not value):  # as nearly all are
-            return value or 0.0
-        return convert(value, unit)
+def _quickly(value: object, unit: str) -> float:
+    if type(value) is float and (1 / LARGEST < abs(value) < LARGEST or not value):  # as nearly all are
+        return value or 0.0
+    return convert(value, unit)
 
-    return BeforeValidator(in_unit, json_schema_input_type=float | str)
+
+def _in(unit: str) -> BeforeValidator:
+    """A report finds each input's unit in the keywords of this validator."""
+    return BeforeValidator(partial(_quickly, unit=unit), json_schema_input_type=float | str)
 
 
 Ratio = Annotated[float, _in("")]
