@@ -1,6 +1,7 @@
 """The block factorisation against SciPy."""
 
 import os
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -18,10 +19,22 @@ from falsework.solver.structure import Structure
 from falsework.solver.threads import thread_count, using_threads
 
 
-def random_matrix(count, seed, density=2):
+def divided(count, links, inside):
+    """The graph with so many nodes inside each link."""
+    pieces = []
+    for (first, last), added in zip(links, inside, strict=True):
+        pieces += pairwise([first, *range(count, count + added), last])
+        count += int(added)
+    return count, np.array(pieces)
+
+
+def random_matrix(count, seed, density=2, most_inside=0):
     """Springs on a random graph, as blocks and, built apart from them, as a dense matrix."""
     random = np.random.default_rng(seed)
     links = np.array([random.choice(count, 2, replace=False) for _ in range(density * count)])
+    if most_inside:
+        inside = random.integers(most_inside + 1, size=len(links))
+        count, links = divided(count, [*links, (0, 0)], [*inside, 3])  # the last is a ring
     links = np.sort(elimination_rank(count, links)[links])
     matrix, dense = BlockMatrix(Pattern.of(count, links)), np.zeros((count, 6, count, 6))
     for (low, high), slot in zip(links, matrix.pattern.slots(links), strict=True):
@@ -45,6 +58,36 @@ def test_solution_and_negative_pivots(count, seed, shift):
     load = random.normal(size=(count, 6))
     expected = np.linalg.solve(dense, load.ravel())
     assert np.abs(matrix.solve(load).ravel() - expected).max() < 1e-6 * np.abs(expected).max()
+
+
+@settings(max_examples=25)
+@given(st.integers(2, 7), st.integers(0, 10**6), st.sampled_from([-1.0, 3.1, 21.7]))
+def test_members_of_any_length_are_condensed_exactly(joints, seed, shift):
+    matrix, dense, random = random_matrix(joints, seed, most_inside=5)
+    count = len(dense) // 6
+    matrix.add_diagonal(np.full((count, 6), -shift))
+    dense -= shift * np.eye(6 * count)
+    assert matrix.factorise() == (eigvalsh(dense) < 0).sum()
+    load = random.normal(size=(count, 6))
+    expected = np.linalg.solve(dense, load.ravel())
+    assert np.abs(matrix.solve(load).ravel() - expected).max() < 1e-6 * np.abs(expected).max()
+    assert matrix.work_of(load) == pytest.approx(expected @ load.ravel(), abs=1e-6 * np.abs(expected).sum())
+    assert matrix.correction(load, 1.0).unstable == (eigvalsh(dense) < 0).any()
+
+
+def test_a_towers_joints_are_its_own_nodes():
+    frame = falsework.load("A2").to_frame()
+    mesh = build_mesh(frame)
+    assert set(mesh.pattern.joints.nodes) <= set(mesh.node_index.values()) and len(mesh.points) > 4 * len(frame.nodes)
+
+
+def test_a_member_that_is_unstable_between_stiff_joints_counts():
+    count, links = divided(4, [(a, b) for a in range(4) for b in range(a)], [2] * 6)
+    matrix = BlockMatrix(Pattern.of(count, elimination_rank(count, links)[links]))
+    diagonal = np.ones((count, 6))
+    diagonal[np.setdiff1d(range(count), matrix.pattern.joints.nodes)[-1], 4] = -1.0
+    matrix.add_diagonal(diagonal)
+    assert matrix.factorise() == 1 and matrix.correction(diagonal, 1.0).unstable
 
 
 def test_a_tower_with_its_held_directions():
