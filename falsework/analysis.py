@@ -102,8 +102,9 @@ def _run(
             ending = Ending("solver_failed", str(error))
             break
         recorder.record()
-        forces.record()
-        ending = judge.ending() or (Ending("survived", AT_RESISTANCE) if forces.at_limit else None)
+        ending = judge.ending()
+        forces.record(recorder.carried[-1])
+        ending = ending or (Ending("survived", AT_RESISTANCE) if forces.at_limit else None)
         if observer:
             observer(_progress(recorder))
     arrays = recorder.arrays() | forces.arrays(ending.status in ("collapsed", "peak"), ending.reason == "the last load")

@@ -7,6 +7,7 @@ import re
 import sys
 from typing import Any
 
+from falsework.cli.interrupts import keeping_interrupts
 from falsework.cli.start_up import quick_process
 from falsework.cli.streams import forgiving, mend_closed_streams
 from falsework.errors import InputError, SolverError
@@ -42,7 +43,7 @@ def main() -> None:
     mend_closed_streams()
     with quick_process(one_run=sys.argv[1:2] == ["run"]), forgiving("stderr"):
         try:
-            with forgiving("stdout"), watching_inputs(), holding_folders():
+            with keeping_interrupts(), forgiving("stdout"), watching_inputs(), holding_folders():
                 _obey(sys.argv[1:])
         except (InputError, SolverError) as error:
             print(f"error: {error}", file=sys.stderr)

@@ -1,6 +1,7 @@
 """Text files as people save them."""
 
 import codecs
+import os
 import re
 from contextlib import suppress
 from pathlib import Path
@@ -63,10 +64,10 @@ def _is_utf8(raw: bytes) -> bool:
 
 
 def find_file(name: str, folder: Path) -> Path | None:
-    """The file that `name` means from `folder`, with either kind of slash."""
-    with suppress(OSError, RuntimeError, ValueError):
+    """The file that `name` means from `folder`, with either kind of slash. A ~ that names no user stays as it is."""
+    with suppress(OSError, ValueError):
         for spelling in (name, name.strip().replace("\\", "/")):
-            if spelling and (path := folder / Path(spelling).expanduser()).exists():
+            if spelling and (path := folder / os.path.expanduser(spelling)).exists():  # noqa: PTH111
                 return path
     return None
 

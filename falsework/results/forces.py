@@ -68,13 +68,14 @@ class ForceLog:
         kept.newly_reached = self._stated.measure(state, self.reached, kept.uses)
         return kept
 
-    def record(self) -> None:
+    def record(self, carried: float) -> None:
+        """`carried` is the load factor that this step counts for in the peak, or NaN."""
         before, now = self._last, self._keep(self._spare())
         if now.newly_reached:
             fresh, self._any_reached = (now.uses.by_part >= REACHED) & np.isnan(self.reached), True
             self.reached[fresh] = np.minimum(np.maximum(self._expected()[fresh], before.factor), now.factor)
-        if abs(self._stepper.carried) > self._carried:
-            self._first, self._carried = now, abs(self._stepper.carried)
+        if abs(carried) > self._carried:
+            self._first, self._carried = now, abs(carried)
         if abs(now.factor) > abs(before.factor):
             if self._design is None and self._design_load is not None and before.factor >= self._design_load:
                 self._design = before  # only a higher load proves that it was carried

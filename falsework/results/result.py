@@ -98,8 +98,11 @@ class Result:
     def loaded_step(self) -> int:
         """The first step at the peak, before the structure moves; with no peak, the last step at the largest load."""
         load = abs(self.arrays["load_factor"])
-        if self.summary["peak_load_factor"]:
-            return int(load.argmax())
+        if peak := self.summary["peak_load_factor"]:
+            if (at_peak := load == abs(peak)).any():
+                return int(at_peak.argmax())
+            # A history outran the structure, which resisted less than the load of that step.
+            return int(self.arrays.get("forces/step_number", [load.argmax()])[-1])
         return len(load) - 1 - int(load[::-1].argmax())
 
     def displacement(self, node: str) -> Any:

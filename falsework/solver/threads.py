@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from functools import cache
+from threading import Lock
 from typing import Any, TypeVar
 
 from falsework.errors import InputError
@@ -39,13 +40,34 @@ def using_threads(count: int | None) -> Iterator[None]:
         _chosen.reset(token)
 
 
+class _OneBlasThread:
+    """The limit is the whole process's, so analyses that overlap share it, and the last to end lifts it."""
+
+    def __init__(self) -> None:
+        self._lock, self._users = Lock(), 0
+        self._limits: Any = None
+
+    def __enter__(self) -> None:
+        from threadpoolctl import threadpool_limits
+
+        with self._lock:
+            if not self._users:
+                self._limits = threadpool_limits(1, "blas")
+            self._users += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                self._limits.restore_original_limits()
+
+
+_one_blas_thread = _OneBlasThread()
+
+
 def steady_sums(length: int) -> AbstractContextManager[Any]:
     """Hold BLAS to one thread for vectors this long: its threads change the rounding, and spin on our cores."""
-    if length <= _SHORT_VECTOR:
-        return nullcontext()
-    from threadpoolctl import threadpool_limits
-
-    return threadpool_limits(1, "blas")
+    return nullcontext() if length <= _SHORT_VECTOR else _one_blas_thread
 
 
 @cache

@@ -75,7 +75,7 @@ def test_later_steps_do_not_overwrite_the_peak_or_the_last_rise():
     for step, (factor, use) in enumerate([(1, 0.2), (2, 0.4), (3, 0.5), (4, 0.6), (4, 0.7), (4, 0.9), (9, 1)], start=1):
         stepper.steps, now.factor, stepper.carried = step, factor, factor if step <= 2 else math.nan
         stepper.structure.committed.bars["force"] = use * squash_load
-        log.record()
+        log.record(stepper.carried)
     arrays = log.arrays(peaked=True, at_rest=False)
     assert arrays["forces/step_number"].tolist() == [2]
     assert arrays["forces/end_forces"][0, 0, 0, 0] == pytest.approx(0.4 * squash_load)

@@ -1,12 +1,16 @@
 """A whole run gives the same bits on any number of threads."""
 
+from contextlib import ExitStack
+
 import numpy as np
+from threadpoolctl import threadpool_info, threadpool_limits
 from typer.testing import CliRunner
 
 import falsework
 from falsework.cli import app
 from falsework.mesh import fill, pattern
 from falsework.solver import beams, chains, factors, incomplete
+from falsework.solver.threads import steady_sums
 
 
 def test_a_collapse_is_the_same_on_one_thread_and_on_three(monkeypatch, tmp_path):
@@ -25,3 +29,17 @@ def test_a_collapse_is_the_same_on_one_thread_and_on_three(monkeypatch, tmp_path
     done = CliRunner().invoke(app, ["run", "A2", *settings, "--threads=3", "-o", str(tmp_path / "three.h5")])
     assert done.exit_code == 0 and counts == {3}
     np.testing.assert_equal(falsework.read(tmp_path / "three.h5").arrays, alone.arrays)
+
+
+def test_blas_is_held_until_the_last_of_two_overlapping_runs_ends():
+    def counts():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    with threadpool_limits(2, "blas"):
+        usual, first, second = counts(), ExitStack(), ExitStack()
+        for run in (first, second):
+            run.enter_context(steady_sums(10**6))
+        first.close()
+        assert counts() <= {1}
+        second.close()
+        assert counts() == usual
