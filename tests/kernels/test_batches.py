@@ -50,6 +50,17 @@ def test_the_closed_form_agrees_with_the_general_iteration(seed):
     assert not np.array_equal(closed.trial.beams["q"], general.trial.beams["q"])
 
 
+def test_one_iteration_of_the_closed_form_gives_the_energy_and_strains_after_it():
+    structure = separate_beams([("rigid", "rigid")])
+    increment = np.zeros((2, 6))
+    increment[structure.mesh.node_index["b0"]] = [0.1, 0.2, -0.1, 1e-3, 2e-3, -1e-3]
+    found = []
+    for share in (1, 1, 1 + 2e-5, 1 + 2e-5):  # so small a change that the first iteration is also the last
+        assert structure.evaluate(share * increment)
+        found.append(np.append(structure.trial.beams["strain"], structure.trial.beams["elastic"]))
+    assert found[2] == pytest.approx(found[3], rel=1e-8, abs=0) and found[2] != pytest.approx(found[1], rel=1e-6, abs=0)
+
+
 def test_a_beam_is_not_moved_by_a_large_rotation_or_a_break_in_the_next_lane():
     found = []
     for neighbour in ("still", "turned", "broken"):
