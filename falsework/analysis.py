@@ -17,6 +17,7 @@ from falsework.results.recorder import Recorder
 from falsework.results.result import Result
 from falsework.results.summary import DECK_FAILURE, Ending, summarise
 from falsework.results.wording import AT_RESISTANCE
+from falsework.solver import incomplete
 from falsework.solver.inner import imposed_movement
 from falsework.solver.linear import Buckling, LinearModel
 from falsework.solver.stepper import Stepper
@@ -121,6 +122,7 @@ def buckling(model: Source) -> Buckling:
 def warm_up() -> None:
     """Compile the kernels, or load them from the cache: before timing a run, or starting workers."""
     analyse(load("A2", {"geometry.bays_x": [1000], "geometry.bays_y": [1000], "geometry.lifts": [500]}))
+    incomplete.compile_kernels()
 
 
 def _progress(recorder: Recorder) -> Progress:

@@ -1,6 +1,6 @@
 """Speed against release 0.1.0 and OpenSeesPy, on the same frame files: `python -m validation.speed [PART ...]`.
 
-It rewrites the tables in docs/performance.md, in about five minutes. Run it in a git clone, with the `benchmark`
+It rewrites the tables in docs/performance.md, in about eight minutes. Run it in a git clone, with the `benchmark`
 extra, on an idle Linux or macOS machine with at least two cores. The programs take turns, in fresh processes.
 """
 
@@ -16,7 +16,7 @@ import time
 from ctypes.util import find_library
 from importlib.util import find_spec
 from pathlib import Path
-from statistics import geometric_mean, median
+from statistics import geometric_mean
 
 from validation.pages import ROOT, markdown_table, rewrite
 
@@ -34,7 +34,7 @@ PEER_STEPS = {
 }
 ALL_STEPS, ACCURACY = (0.8, 1.6, 3.2), 0.02
 SIZES = {"A2": (3, 3, 3), "wide": (15, 9, 3), "span": (30, 10, 6)}
-TURNS, SAMPLES = 3, 16  # of each release, and in each turn
+TURNS, COMMAND_TURNS, SAMPLES = 3, 15, 32  # the fastest turn counts, since other load only ever slows one
 
 
 class Release:
@@ -109,7 +109,8 @@ class Benchmark:
     def _peer(self, name):
         converged = json.loads((REFERENCE / "expected.json").read_text())[name]["peak_load_factor"]
         steps = ALL_STEPS if self.all_steps else [PEER_STEPS[name]]
-        runs = [self.new.probe("peer", REFERENCE / f"{name}.toml", step)[0] | {"step": step} for step in steps]
+        tries = [*steps] * TURNS
+        runs = [self.new.probe("peer", REFERENCE / f"{name}.toml", step)[0] | {"step": step} for step in tries]
         if not (accurate := [run for run in runs if abs(run["peak"] / converged - 1) <= ACCURACY]):
             sys.exit(f"{name}: OpenSeesPy missed the converged peak; try --all-steps")
         return min(accurate, key=lambda run: run["cpu"])
@@ -149,7 +150,11 @@ class Benchmark:
             rows.append([str(cell) for cell in (*model, label, threads, run["status"], *costs)])
             return run
 
-        small, alone, wide = measure("A2", self.new, 2, 3), measure("wide", self.new, 1), measure("wide", self.new, 2)
+        small, alone, wide = (
+            measure("A2", self.new, 2, 3),
+            measure("wide", self.new, 1, 3),
+            measure("wide", self.new, 2, 3),
+        )
         old, new = measure("span", self.old, 1), measure("span", self.new, 2)
         ratio, growth = old["wall"] / new["wall"], wide["each"] / small["each"]
         return (
@@ -169,8 +174,8 @@ class Benchmark:
         }
         times = {}
         for label, arguments in commands.items():
-            turns = [[release.command(*arguments) for release in (self.old, self.new)] for _ in range(5)]
-            times[label] = [median(side) for side in zip(*turns, strict=True)]
+            turns = [[release.command(*arguments) for release in (self.old, self.new)] for _ in range(COMMAND_TURNS)]
+            times[label] = [min(side) for side in zip(*turns, strict=True)]
         times["the first `falsework run A2`, which compiles"] = self.old.first_run, self.new.first_run
         rows = [[label, f"{old:.3g}", f"{new:.3g}", f"{new / old:.2f}"] for label, (old, new) in times.items()]
         old, new = next(iter(times.values()))
@@ -181,13 +186,12 @@ class Benchmark:
         )
 
     def samples(self):
-        turns = [[side.probe("samples", SAMPLES, seed)[0] for side in (self.old, self.new)] for seed in range(TURNS)]
+        turns = [[side.probe("samples", SAMPLES, 0)[0] for side in (self.old, self.new)] for _ in range(TURNS)]
         (old, old_count), (new, new_count) = (
-            [sum(run[key] for run in side) / TURNS for key in ("cpu", "iterations")]
-            for side in zip(*turns, strict=True)
+            min((run["cpu"], run["iterations"]) for run in side) for side in zip(*turns, strict=True)
         )
         return (
-            f"Of {TURNS * SAMPLES} samples, each takes {new:.3f} s and {new_count:.0f} iterations, against {old:.3f} s "
+            f"Of {SAMPLES} samples, each takes {new:.3f} s and {new_count:.0f} iterations, against {old:.3f} s "
             f"and {old_count:.0f} in 0.1.0: **{new / old:.2f}** of the time. {against(new / old, 0.5, False)}"
         )
 

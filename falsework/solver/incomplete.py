@@ -61,3 +61,10 @@ class IncompleteFactors:
             self._longest = seconds / 2
         else:
             self.factors, self._kept, self._chosen_at = Factors(fill, 1), kept, seconds
+
+
+def compile_kernels() -> None:
+    """Those that no small model calls."""
+    blocks, rows, starts = np.zeros((0, 6, 6)), np.zeros((0, 6)), np.zeros(1, np.int64)
+    factor.weigh(blocks, starts, starts, blocks, np.zeros(0))
+    factor.subtract_product(blocks, starts, starts, rows, rows, rows)

@@ -5,6 +5,7 @@ import pytest
 from scipy.sparse.linalg import spsolve
 
 import falsework
+from falsework.kernels import factor
 from falsework.kernels.motion import HELD
 from falsework.mesh.build import build_mesh
 from falsework.mesh.fill import incomplete_fill
@@ -61,6 +62,12 @@ def test_the_second_step_of_a_length_takes_them(whole, tower, seconds):
 def test_ever_longer_steps_are_refined_or_factorised_whole(whole, tower):
     errors = [solved(tower, seconds)[1] for seconds in np.geomspace(1e-5, 0.03, 14)]
     assert max(errors) < 1.2e-5 and max(errors) > 1e-9 and 1 < len(whole) < 10
+
+
+def test_warming_up_compiles_their_kernels_for_the_types_that_they_use(whole, tower):
+    falsework.warm_up()
+    solved(tower, 1e-4), solved(tower, 1e-4)
+    assert len(factor.weigh.signatures) == len(factor.subtract_product.signatures) == 1
 
 
 def test_an_unstable_node_is_seen(whole, tower):
