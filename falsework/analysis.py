@@ -109,6 +109,7 @@ def _run(
         if observer:
             observer(_progress(recorder))
     arrays = recorder.arrays() | forces.arrays(ending.status in ("collapsed", "peak"), ending.reason == "the last load")
+    stepper.release()
     return summarise(model, recorder, arrays, ending), arrays
 
 

@@ -151,7 +151,7 @@ class Benchmark:
             return run
 
         small, alone, wide = (
-            measure("A2", self.new, 2, 3),
+            measure("A2", self.new, 2, 40),
             measure("wide", self.new, 1, 3),
             measure("wide", self.new, 2, 3),
         )

@@ -121,6 +121,10 @@ class Stepper:
         if (self.control.follows_history and self.control.is_prescribed) or not static_step():
             self._move()
 
+    def release(self) -> None:
+        """Drop what refers back to this run, so that its memory is freed as it ends, without the collector."""
+        self.watch = self.is_beyond = self.structure.matrix.owed = None
+
     def _break(self) -> None:
         """Failures take a step of their own, so that the history has the state before them as well as after."""
         self.breaks = self._motion.break_spent()
