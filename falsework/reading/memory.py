@@ -15,7 +15,8 @@ from falsework.reading.limits import element_estimate
 
 # Bytes, fitted to the measurements in docs/cluster.md.
 _PER_ELEMENT, _PER_FILL = 7800, 1300
-_RUN, _BUCKLING = 1.3, 1.5  # times a first step; a run's record grows, and is written from memory
+_RUN, _BUCKLING = 1.3, 1.5  # times a first step
+_RECORD, _LARGEST_RECORD = 0.6, 100e6  # a run's record grows up to a cap, and is written from memory
 _ADDRESSES_TO_COME = {False: 500e6, True: 150e6}  # for the libraries, unless they are loaded, and for the threads
 WORKER = 200e6  # an interpreter with the libraries and the kernels
 _TRIFLING = 50e6
@@ -42,7 +43,8 @@ def memory_estimate(model: Tower | Frame, buckling: bool = False) -> float:
     thinnest, middle, _ = sorted(sides)
     # Factorising a slab fills in, for each joint, its thickness times the halvings of its width.
     fill = joints * thinnest * math.log2(2 * middle / thinnest)
-    return (_PER_ELEMENT * element_estimate(model) + _PER_FILL * fill) * (_BUCKLING if buckling else _RUN)
+    first_step = _PER_ELEMENT * element_estimate(model) + _PER_FILL * fill
+    return first_step * _BUCKLING if buckling else first_step * _RUN + min(first_step * _RECORD, _LARGEST_RECORD)
 
 
 def require_memory(model: Tower | Frame, label: str, buckling: bool = False) -> None:
